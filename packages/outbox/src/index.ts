@@ -1,5 +1,5 @@
 export { OutboxModule } from './nest/outbox-module.js';
-export { Outbox } from './outbox.js';
+export { Outbox } from './engine/outbox.js';
 export type { OutboxContext, OutboxLimits, OutboxOptions, RelayOptions } from './options.js';
 
 export { DurableEventListener } from './listeners/durable-listener.js';

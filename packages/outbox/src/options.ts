@@ -1,6 +1,5 @@
 import { toMilliseconds, type Duration, type RetryPolicy } from '@oncommit/resilience';
 import { checkKnown, RetrySchedule } from '@oncommit/resilience/internal';
-import { LONGEST_NAME } from './codec/names.js';
 import type { TableOptions } from './sql/ddl.js';
 
 export interface RelayOptions {
@@ -67,6 +66,9 @@ export interface Settings {
   readonly context: OutboxContext | undefined;
   readonly limits: Required<OutboxLimits>;
 }
+
+/** What the indexes of every dialect can hold. */
+export const LONGEST_NAME = 255;
 
 const RETRY: RetryPolicy = { maxAttempts: 20, initialDelay: '1s', maxDelay: '1h', strategy: 'exponential-jitter' };
 const OPTIONS =

@@ -1,5 +1,12 @@
+import type { Logger } from '@nestjs/common';
 import { startTimer } from '@oncommit/resilience/internal';
-import type { Engine } from './engine.js';
+
+/** Where background work runs, and where its failures go. */
+export interface TaskHost {
+  readonly logger: Pick<Logger, 'log' | 'warn' | 'error'>;
+  /** Runs `work` free of the caller's transaction, and of whatever else its async context holds. */
+  background<T>(work: () => T): T;
+}
 
 export interface Rhythm {
   /** The pause between runs. Without one, the task runs only when asked. */
@@ -20,7 +27,7 @@ export class Repeater {
 
   /** `purpose` completes "could not ...". */
   constructor(
-    private readonly engine: Pick<Engine, 'background' | 'logger'>,
+    private readonly host: TaskHost,
     private readonly purpose: string,
     private readonly task: () => Promise<unknown>,
     private readonly rhythm: Rhythm = {},
@@ -48,7 +55,7 @@ export class Repeater {
 
   private arm(): void {
     this.cancel?.();
-    const fire = (): void => this.engine.background(() => void (this.running = this.run()));
+    const fire = (): void => this.host.background(() => void (this.running = this.run()));
     const delay = this.dueAt - performance.now();
     if (delay <= 0) {
       const immediate = setImmediate(fire);
@@ -61,7 +68,7 @@ export class Repeater {
   }
 
   private async run(): Promise<void> {
-    const { logger } = this.engine;
+    const { logger } = this.host;
     const { every = Infinity, afterFailure } = this.rhythm;
     this.dueAt = Infinity;
     try {

@@ -2,7 +2,7 @@ import type { Scope } from '@oncommit/core/internal';
 import { IdempotencyInProgressError } from '@oncommit/resilience';
 import { assertSameInput, ignore, waitForKey } from '@oncommit/resilience/internal';
 import { decodeValue, encodeValue } from '../codec/values.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import type { KeyTable } from './key-table.js';
 import type { KeyedCall } from './keyed-call.js';
 import { MemoryKeyTable } from './memory-key-table.js';

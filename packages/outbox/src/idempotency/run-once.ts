@@ -1,6 +1,6 @@
 import type { TransactionOptions } from '@oncommit/core';
 import { missingRuntime, Plan, runtimeOf, transactionOptionsOf, type Scope } from '@oncommit/core/internal';
-import { engineOn } from '../engine.js';
+import { engineOn } from '../engine/engine.js';
 import { OutboxUsageError } from '../errors.js';
 import type { KeyedCall } from './keyed-call.js';
 import { Ledger } from './ledger.js';

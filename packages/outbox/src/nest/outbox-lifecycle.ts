@@ -1,6 +1,6 @@
 import type { OnApplicationBootstrap, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
 import { transactionOptionsOf, type ComponentFinder } from '@oncommit/core/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { Listener } from '../listeners/listener.js';
 import { define, durableMark } from '../listeners/durable-listener.js';
 

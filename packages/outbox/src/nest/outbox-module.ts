@@ -2,7 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { TransactionManager, TransactionSetupError, type AsyncModuleOptions } from '@oncommit/core';
 import { ComponentFinder, optionsProvider } from '@oncommit/core/internal';
 import type { OutboxOptions } from '../options.js';
-import { Outbox } from '../outbox.js';
+import { Outbox } from '../engine/outbox.js';
 import { OutboxLifecycle } from './outbox-lifecycle.js';
 
 const OPTIONS = Symbol('OutboxOptions');

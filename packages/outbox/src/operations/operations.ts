@@ -1,10 +1,10 @@
 import { checkKnown } from '@oncommit/resilience/internal';
 import { isStorable } from '../codec/names.js';
 import type { BulkOptions, DeliveryFilter, DeliveryRecord, DeliveryStatus, FindOptions } from '../delivery.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { OutboxUsageError } from '../errors.js';
 import { whole } from '../options.js';
-import { wakeKeys } from '../relay/ordering.js';
+import { wakeKeys } from '../ordering/ordering.js';
 import { State } from '../store/rows.js';
 import type { Action, Criteria, Reference } from '../store/store.js';
 import { criteriaOf, parseId, recordOf, STATES, statusOf } from './criteria.js';

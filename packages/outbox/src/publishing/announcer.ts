@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { ignore } from '@oncommit/resilience/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { Repeater } from '../repeater.js';
 import { sql } from '../sql/fragment.js';
 import { hashOf } from '../sql/hash.js';

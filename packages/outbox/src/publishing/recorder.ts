@@ -11,7 +11,7 @@ import {
 import { checkName, toStorable } from '../codec/names.js';
 import { decodeValue, encodeValue } from '../codec/values.js';
 import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { OutboxUsageError } from '../errors.js';
 import { keyAt } from '../listeners/key-path.js';
 import { milliseconds, whole } from '../options.js';

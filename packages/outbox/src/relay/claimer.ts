@@ -4,7 +4,7 @@ import { byUrgency, type ClaimedRow } from '../store/rows.js';
 import type { Store } from '../store/store.js';
 import { Job, type Claim, type Lane } from './job.js';
 import type { Lease } from './lease.js';
-import { admit } from './ordering.js';
+import { admit } from '../ordering/ordering.js';
 import type { Settlement } from './settlement.js';
 
 /** A claimed job that has not started after this long is handed back. */

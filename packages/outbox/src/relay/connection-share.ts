@@ -1,4 +1,4 @@
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 
 /** One transaction's place in the share. It is asked for only if the transaction sends a statement. */
 export interface Ticket {

@@ -1,4 +1,4 @@
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { LeaseLostError } from '../errors.js';
 import type { Listener } from '../listeners/listener.js';
 import { LONGEST_DURATION } from '../options.js';

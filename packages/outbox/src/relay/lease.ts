@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { within } from '@oncommit/resilience/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import type { SideLine } from './side-line.js';
 
 /**

@@ -1,6 +1,6 @@
 import type { TransactionOptions } from '@oncommit/core';
 import { Plan, type CommitWriter, type Scope } from '@oncommit/core/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { LeaseLostError, OutboxUsageError } from '../errors.js';
 import type { Listener } from '../listeners/listener.js';
 import { ACKNOWLEDGE_FIRST, commitWriter } from '../publishing/commit.js';

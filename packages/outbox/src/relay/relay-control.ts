@@ -1,6 +1,6 @@
 import { within } from '@oncommit/resilience/internal';
 import type { DrainResult } from '../delivery.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { Relay } from './relay.js';
 import { Turns } from './turns.js';
 

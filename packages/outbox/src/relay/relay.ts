@@ -1,5 +1,5 @@
 import { ignore, within } from '@oncommit/resilience/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { LeaseLostError } from '../errors.js';
 import { Repeater } from '../repeater.js';
 import { ConnectionShare } from './connection-share.js';

@@ -2,7 +2,7 @@ import { CommitUnknownError } from '@oncommit/core';
 import { causesOf, type Scope } from '@oncommit/core/internal';
 import { ignore, startTimer } from '@oncommit/resilience/internal';
 import { decodeValue } from '../codec/values.js';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { LeaseLostError, ListenerTimeoutError, OutboxUsageError } from '../errors.js';
 import type { Listener } from '../listeners/listener.js';
 import type { ConnectionShare } from './connection-share.js';

@@ -1,6 +1,6 @@
 import type { SideConnection } from '@oncommit/core';
 import { ignore } from '@oncommit/resilience/internal';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import { Repeater } from '../repeater.js';
 import { Turns } from './turns.js';
 

@@ -1,5 +1,5 @@
-import type { Engine } from '../engine.js';
-import { wakeKeys } from './ordering.js';
+import type { Engine } from '../engine/engine.js';
+import { wakeKeys } from '../ordering/ordering.js';
 import type { Relay } from './relay.js';
 
 const BATCH = 500;

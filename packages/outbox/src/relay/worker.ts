@@ -1,5 +1,5 @@
 import { setImmediate as breathe } from 'node:timers/promises';
-import type { Engine } from '../engine.js';
+import type { Engine } from '../engine/engine.js';
 import type { Listener } from '../listeners/listener.js';
 import { Repeater } from '../repeater.js';
 import { Backlog } from './backlog.js';

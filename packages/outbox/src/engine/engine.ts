@@ -3,28 +3,32 @@ import { Logger } from '@nestjs/common';
 import { TransactionContext } from '@oncommit/core';
 import { Plan, type Database, type Runtime } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
-import type { Delivery } from './delivery.js';
-import { OutboxUsageError } from './errors.js';
-import { Ledger } from './idempotency/ledger.js';
-import { Directory } from './listeners/directory.js';
-import { Listener, type ListenerDefinition } from './listeners/listener.js';
-import { Operations } from './operations/operations.js';
-import { settingsOf, type OutboxOptions, type Settings } from './options.js';
-import { Announcer } from './publishing/announcer.js';
-import { Recorder, type DirectEvent } from './publishing/recorder.js';
-import { RelayControl } from './relay/relay-control.js';
-import type { Relay } from './relay/relay.js';
-import { Repeater } from './repeater.js';
-import { outboxSchema } from './store/sql/outbox-schema.js';
-import type { SchemaComponent } from './schema/component.js';
-import { installSchema } from './schema/install.js';
-import { SqlDatabase } from './sql/sql-database.js';
-import { memoryStore } from './store/memory/memory-store.js';
-import { sqlStore } from './store/sql/sql-store.js';
-import type { Store } from './store/store.js';
+import type { Delivery } from '../delivery.js';
+import { OutboxUsageError } from '../errors.js';
+import { Ledger } from '../idempotency/ledger.js';
+import { Directory } from '../listeners/directory.js';
+import { Listener, type ListenerDefinition } from '../listeners/listener.js';
+import { Operations } from '../operations/operations.js';
+import { settingsOf, type OutboxOptions, type Settings } from '../options.js';
+import { Announcer } from '../publishing/announcer.js';
+import { Recorder, type DirectEvent } from '../publishing/recorder.js';
+import { RelayControl } from '../relay/relay-control.js';
+import type { Relay } from '../relay/relay.js';
+import { Repeater } from '../repeater.js';
+import { outboxSchema } from '../store/sql/outbox-schema.js';
+import type { SchemaComponent } from '../schema/component.js';
+import { installSchema } from '../schema/install.js';
+import { SqlDatabase } from '../sql/sql-database.js';
+import { memoryStore } from '../store/memory/memory-store.js';
+import { sqlStore } from '../store/sql/sql-store.js';
+import type { Store } from '../store/store.js';
 
 /** Wraps one run of a listener, with its transaction. It must call `run`. */
 export type Interceptor = (delivery: Delivery, run: () => Promise<void>) => unknown;
+
+// Both module formats of this package can load in one process, and must find the same engine.
+const ENGINE = Symbol.for('oncommit.outbox');
+type RuntimeWithOutbox = Runtime & { [ENGINE]?: Engine };
 
 const OUTSIDE = new Plan('Starting the outbox', { propagation: 'NOT_SUPPORTED' });
 
@@ -81,6 +85,7 @@ export class Engine {
     this.refresher = new Repeater(this, 'read the list of listeners', refresh, { every: this.settings.pollInterval });
     this.chores.add((limit) => Ledger.of(this).keys.purge(limit));
     this.recorder = runtime.events.recorder = new Recorder(this);
+    (runtime as RuntimeWithOutbox)[ENGINE] = this;
   }
 
   get relay(): Relay | undefined {
@@ -170,5 +175,5 @@ export class Engine {
 
 /** The outbox of an application, if it has one. */
 export function engineOn(runtime: Runtime): Engine | undefined {
-  return (runtime.events.recorder as Partial<Recorder> | undefined)?.engine;
+  return (runtime as RuntimeWithOutbox)[ENGINE];
 }

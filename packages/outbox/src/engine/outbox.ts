@@ -9,13 +9,13 @@ import type {
   DrainResult,
   FindOptions,
   OutboxStats,
-} from './delivery.js';
+} from '../delivery.js';
 import { Engine } from './engine.js';
-import { OutboxUsageError } from './errors.js';
-import { define, namesOf } from './listeners/durable-listener.js';
-import { checkId, type ListenerDefinition, type ListenOptions } from './listeners/listener.js';
-import { statsOf } from './operations/stats.js';
-import { milliseconds, type OutboxOptions } from './options.js';
+import { OutboxUsageError } from '../errors.js';
+import { define, namesOf } from '../listeners/durable-listener.js';
+import { checkId, type ListenerDefinition, type ListenOptions } from '../listeners/listener.js';
+import { statsOf } from '../operations/stats.js';
+import { milliseconds, type OutboxOptions } from '../options.js';
 
 /** Stores events for durable listeners, delivers them, and lets you see and steer that. Inject it, or construct it. */
 export class Outbox {
