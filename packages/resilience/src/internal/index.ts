@@ -9,3 +9,4 @@ export { DEFAULT_TTL, lifetimeOf } from '../idempotency/entry.js';
 export { checkKey } from '../idempotency/keys.js';
 export { RetrySchedule } from '../retry/retry-policy.js';
 export { checkKnown } from '../known-options.js';
+export { snapshotOf, type Snapshot } from '../snapshot.js';
