@@ -10,7 +10,6 @@ export type { OutboxDiagnostic } from './diagnostics.js';
 export * from './errors.js';
 
 export { outboxSchemaSql } from './store/sql/outbox-schema.js';
-export type { SchemaSqlOptions } from './schema/component.js';
-export type { TableOptions } from './sql/ddl.js';
+export type { SchemaSqlOptions, TableOptions } from '@oncommit/sql/internal/schema';
 
 export * from './idempotency/index.js';

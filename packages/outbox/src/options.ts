@@ -1,6 +1,6 @@
 import { toMilliseconds, type Duration, type RetryPolicy } from '@oncommit/resilience';
 import { checkKnown, RetrySchedule } from '@oncommit/resilience/internal';
-import type { TableOptions } from './sql/ddl.js';
+import type { TableOptions } from '@oncommit/sql/internal/schema';
 
 export interface RelayOptions {
   /** How many deliveries each listener runs at once on this instance, unless it states its own. Default 10. */

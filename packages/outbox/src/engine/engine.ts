@@ -3,6 +3,7 @@ import { Logger } from '@nestjs/common';
 import { TransactionContext } from '@oncommit/core';
 import { Plan, type Database, type Runtime } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
+import { installSchema, type SchemaComponent, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Delivery } from '../delivery.js';
 import { OutboxUsageError } from '../errors.js';
 import { Ledger } from '../idempotency/ledger.js';
@@ -16,9 +17,7 @@ import { RelayControl } from '../relay/relay-control.js';
 import type { Relay } from '../relay/relay.js';
 import { Repeater } from '../repeater.js';
 import { outboxSchema } from '../store/sql/outbox-schema.js';
-import type { SchemaComponent } from '../schema/component.js';
-import { installSchema } from '../schema/install.js';
-import { SqlDatabase } from '../sql/sql-database.js';
+import { tablesOn } from '../schema/tables.js';
 import { memoryStore } from '../store/memory/memory-store.js';
 import { sqlStore } from '../store/sql/sql-store.js';
 import type { Store } from '../store/store.js';
@@ -74,9 +73,7 @@ export class Engine {
     this.database = runtime.database(options.connection, 'The outbox');
     this.clock = { keepCompleted: this.settings.keepCompleted, clockOffset: 0 };
     const { adapter } = this.database;
-    this.sql = [options.store, adapter.dialect].includes('memory')
-      ? undefined
-      : new SqlDatabase(this.database, options);
+    this.sql = [options.store, adapter.dialect].includes('memory') ? undefined : tablesOn(this.database, options);
     this.store = this.sql ? sqlStore(this.sql, this.clock) : memoryStore(adapter, this.clock);
     this.directory = new Directory(this.store.registry);
     this.announcer = new Announcer(this);
@@ -118,8 +115,18 @@ export class Engine {
   /** Migrates or checks another package's tables, as the options say. */
   async install(component: SchemaComponent): Promise<void> {
     const { sql, options } = this;
-    if (sql) await this.database.run(OUTSIDE, () => installSchema(sql, component, options));
+    if (!sql) return;
+    const { shortfall } = await this.database.run(OUTSIDE, () => installSchema(sql, component, options));
+    if (shortfall === undefined) return;
+    this.logger.warn(shortfall);
+    this.chores.add(this.noticeMigrations);
   }
+
+  /** A relay that started on older tables uses the additions once someone has migrated, with no restart. */
+  private readonly noticeMigrations = async (): Promise<number> => {
+    await this.sql?.readVersions();
+    return 0;
+  };
 
   /** Makes this instance fit to publish. */
   async follow(): Promise<void> {

@@ -1,7 +1,6 @@
 import type { SqlExecutor } from '@oncommit/core';
 import { causesOf, type Scope } from '@oncommit/core/internal';
-import { raw, sql, type Sql } from '../sql/fragment.js';
-import type { SqlDatabase } from '../sql/sql-database.js';
+import { raw, sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
 
 const LOCK_WAIT_TIMEOUT = 1205;
 

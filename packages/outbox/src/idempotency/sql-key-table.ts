@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import type { Scope } from '@oncommit/core/internal';
-import { list, raw, sql, type Sql } from '../sql/fragment.js';
-import type { SqlDatabase } from '../sql/sql-database.js';
+import { list, raw, sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { KeyClaim, KeyTable, StoredCall } from './key-table.js';
 import { MysqlNoWait } from './mysql-no-wait.js';
 

@@ -1,11 +1,21 @@
 // For oncommit's own packages, which are released together. Nothing here is a public API.
 export { decodeValue, encodeValue } from '../codec/values.js';
 export { checkName, toStorable } from '../codec/names.js';
-export { schemaSql, type SchemaComponent } from '../schema/component.js';
-export { installSchema } from '../schema/install.js';
-export { Ddl } from '../sql/ddl.js';
-export { list, raw, render, sql, Sql, type DialectName, type SqlValue } from '../sql/fragment.js';
-export { SqlDatabase } from '../sql/sql-database.js';
+export { schemaSql, tablesOn } from '../schema/tables.js';
+export {
+  Ddl,
+  installSchema,
+  list,
+  raw,
+  render,
+  sql,
+  Sql,
+  SqlDatabase,
+  type DialectName,
+  type Dialects,
+  type SchemaComponent,
+  type SqlValue,
+} from '@oncommit/sql/internal/schema';
 export { outboxSchema } from '../store/sql/outbox-schema.js';
 export { engineOn, type Engine, type Interceptor } from '../engine/engine.js';
 export type { ListenerDefinition } from '../listeners/listener.js';

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { ignore } from '@oncommit/resilience/internal';
+import { hashOf, sql } from '@oncommit/sql/internal/schema';
 import type { Engine } from '../engine/engine.js';
 import { Repeater } from '../repeater.js';
-import { sql } from '../sql/fragment.js';
-import { hashOf } from '../sql/hash.js';
 
 /** The least time between two notifications. */
 const GAP = 20;

@@ -1,6 +1,13 @@
 import { TransactionContext, type TransactionManager } from '@oncommit/core';
 import type { SchemaSqlOptions, TableOptions } from '@oncommit/outbox';
-import { checkName, installSchema, schemaSql, SqlDatabase, type DialectName } from '@oncommit/outbox/internal';
+import {
+  checkName,
+  installSchema,
+  schemaSql,
+  tablesOn,
+  type DialectName,
+  type SqlDatabase,
+} from '@oncommit/outbox/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { PipelineConnection, type Checkpoints } from '../run/checkpoints.js';
 import { pipelineSchema, StoredCheckpoints } from './stored-checkpoints.js';
@@ -19,10 +26,7 @@ export function pipelineConnection(
 ): PipelineConnection {
   if (!manager?.runtime) throw new TypeError('pipelineConnection needs the TransactionManager.');
   checkKnown('pipelineConnection', options, 'connection migrate tablePrefix schema');
-  return new SqlConnection(
-    new SqlDatabase(manager.runtime.database(options.connection, 'A pipeline'), options),
-    options,
-  );
+  return new SqlConnection(tablesOn(manager.runtime.database(options.connection, 'A pipeline'), options), options);
 }
 
 class SqlConnection extends PipelineConnection {

@@ -1,4 +1,4 @@
-import { raw } from '../../sql/fragment.js';
+import { raw } from '@oncommit/sql/internal/schema';
 import { State, type ClaimedRow, type Position, type Row } from '../rows.js';
 
 /** A row as a driver gives it: an integer may be a number, a string or a BigInt. */

@@ -1,5 +1,4 @@
-import { list, raw, sql, type Sql } from '../../sql/fragment.js';
-import type { SqlDatabase } from '../../sql/sql-database.js';
+import { list, raw, sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import { State } from '../rows.js';
 import type { StoreSettings } from '../store.js';
 

@@ -1,6 +1,5 @@
-import { schemaSql, type SchemaComponent, type SchemaSqlOptions } from '../../schema/component.js';
-import type { Ddl } from '../../sql/ddl.js';
-import type { DialectName } from '../../sql/fragment.js';
+import type { Ddl, DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
+import { schemaSql } from '../../schema/tables.js';
 import { postgresRoutines } from './postgres-routines.js';
 
 /** The outbox's tables. The numbers in `state` are those of `State`; times are milliseconds since 1970. */

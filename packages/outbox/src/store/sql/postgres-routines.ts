@@ -1,4 +1,4 @@
-import type { Ddl } from '../../sql/ddl.js';
+import type { Ddl } from '@oncommit/sql/internal/schema';
 
 /**
  * The two hot statements are functions. The server keeps their plans without named prepared statements, which

@@ -1,6 +1,5 @@
 import type { Scope } from '@oncommit/core/internal';
-import { list, raw, sql, type Sql } from '../../sql/fragment.js';
-import { hashOf } from '../../sql/hash.js';
+import { hashOf, list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, type NewRow } from '../rows.js';
 import type { Commit, Intake } from '../store.js';
 import type { DeliveryTable } from './delivery-table.js';

@@ -1,4 +1,4 @@
-import { raw, sql, type Sql } from '../../sql/fragment.js';
+import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, type Position } from '../rows.js';
 import type { Lines } from '../store.js';
 import { POSITION, toPosition, type Columns } from './columns.js';

@@ -1,4 +1,4 @@
-import { raw, sql, type Sql } from '../../sql/fragment.js';
+import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, Suspicion, type ClaimedRow } from '../rows.js';
 import type { Commit, Failure, Outlook, Queue } from '../store.js';
 import { CLAIMED, toClaimed, toNumberOrNull, type Columns } from './columns.js';

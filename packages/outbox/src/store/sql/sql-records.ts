@@ -1,4 +1,4 @@
-import { list, raw, sql, type Sql } from '../../sql/fragment.js';
+import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, Suspicion, type Row } from '../rows.js';
 import type { Action, Criteria, Records, Reference, Tally } from '../store.js';
 import { CLAIMED, toRow, type Columns } from './columns.js';

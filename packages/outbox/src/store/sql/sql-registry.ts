@@ -1,6 +1,5 @@
 import type { SqlExecutor } from '@oncommit/core';
-import { sql, type Sql } from '../../sql/fragment.js';
-import type { SqlDatabase } from '../../sql/sql-database.js';
+import { sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Attendance, ListenerRow, Registry, RelayRow, Subscriptions } from '../store.js';
 import type { Columns } from './columns.js';
 

@@ -1,4 +1,4 @@
-import type { SqlDatabase } from '../../sql/sql-database.js';
+import type { SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Store, StoreSettings } from '../store.js';
 import { DeliveryTable } from './delivery-table.js';
 import { SqlIntake } from './sql-intake.js';
