@@ -5,7 +5,7 @@ export type { ListenerErrorContext, TransactionalModuleOptions } from './options
 export { NoTransactional, Transactional } from './decorators/transactional.js';
 export { TransactionManager } from './transaction-manager.js';
 export { TransactionContext } from './context/transaction-context.js';
-export type { TransactionStore } from './context/transaction-store.js';
+export type { ActiveTransactionStore, TransactionStore } from './context/transaction-store.js';
 export {
   TransactionPropagation,
   type IsolationLevel,

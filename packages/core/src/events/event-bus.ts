@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { innermostScope } from '../context/frame.js';
+import { refuseExtra } from '../extra-arguments.js';
 import { Plan } from '../options/plan.js';
 import type { Database } from '../propagation/database.js';
 import type { Runtime } from '../runtime.js';
@@ -8,6 +9,7 @@ import type { TransactionPhase } from '../transaction/hooks.js';
 import { enter } from '../transaction/scope-gate.js';
 import type { Scope } from '../transaction/scope.js';
 import { nameOf, type EventMeta, type EventRef, type PublishOptions, type PublishResult } from './event.js';
+import { commitDependsOn } from './unhandled-refusal.js';
 
 export interface Listener {
   readonly label: string;
@@ -24,6 +26,8 @@ export interface Publication {
   readonly payload: unknown;
   readonly options: PublishOptions;
   readonly scope: Scope;
+  /** The ids of the only durable listeners to store it for. They were not known when it was first published. */
+  readonly only?: readonly string[];
 }
 
 /** Keeps events beyond the process: the outbox. */
@@ -58,30 +62,47 @@ export class EventBus {
     }
   }
 
-  async publish(event: EventRef, input: unknown, options: PublishOptions = {}): Promise<PublishResult> {
+  /** Never throws. `extra` is whatever the caller passed after the options. */
+  publish(event: EventRef, input: unknown, options: PublishOptions = {}, extra?: unknown[]): Promise<PublishResult> {
+    const current = innermostScope((database) => database.runtime === this.runtime);
+    const scope = current && enter(current);
+    let outcome: PublishResult | Promise<PublishResult>;
+    try {
+      if (extra) refuseExtra('publish', extra, 'an event, its payload and one object of options');
+      outcome = this.submit(event, input, options, scope);
+    } catch (error) {
+      outcome = Promise.reject(error);
+    }
+    // Most events are accepted at once, and then cost no promise but this one.
+    if (!(outcome instanceof Promise)) return Promise.resolve(outcome);
+    return scope?.state === 'open' ? commitDependsOn(outcome, scope, titleOf(event)) : outcome;
+  }
+
+  private submit(
+    event: EventRef,
+    input: unknown,
+    options: PublishOptions,
+    current: Scope | undefined,
+  ): PublishResult | Promise<PublishResult> {
     checkKnown('publish', options, 'id key headers delay priority maxAttempts');
     const meta = describe(nameOf(event), options);
     this.discover?.();
     const check = (typeof event === 'string' ? undefined : event.check) ?? this.checks.get(meta.name);
 
-    const add = async (scope: Scope, ownTransaction: boolean): Promise<PublishResult> => {
-      const label = `Publishing ${JSON.stringify(meta.name)}`;
-      scope.assertOpen(label);
-      scope.calls.enter(label);
-      try {
-        const checked = check ? check(input) : input;
-        const payload = check && checked instanceof Promise ? await checked : checked;
-        const adding = this.add({ event: meta, payload, options, scope }, ownTransaction);
-        return { id: meta.id, duplicate: typeof adding === 'boolean' ? adding : await adding };
-      } finally {
-        scope.calls.leave();
-      }
+    const addTo = (scope: Scope): PublishResult | Promise<PublishResult> => {
+      if (scope.state !== 'open') throw scope.closedError(titleOf(event));
+      const add = (payload: unknown): PublishResult | Promise<PublishResult> => {
+        const adding = this.add({ event: meta, payload, options, scope }, !current);
+        const answer = (duplicate: boolean): PublishResult => ({ id: meta.id, duplicate });
+        return typeof adding === 'boolean' ? answer(adding) : adding.then(answer);
+      };
+      const checked = check ? check(input) : input;
+      return check && checked instanceof Promise ? checked.then(add) : add(checked);
     };
 
-    const scope = innermostScope((database) => database.runtime === this.runtime);
-    if (scope) return add(enter(scope), false);
+    if (current) return addTo(current);
     const database = this.databaseForOwnTransaction();
-    return database.run(OWN_TRANSACTION, () => add(database.currentScope() as Scope, true));
+    return database.run(OWN_TRANSACTION, () => addTo(database.currentScope() as Scope));
   }
 
   /** Listeners take their place at once, and are switched on when the recorder has accepted the event. */
@@ -113,6 +134,12 @@ export class EventBus {
     const committing = all.find((database) => database.committing());
     return committing ?? this.recorder?.database ?? databases.get('default') ?? (all[0] as Database);
   }
+}
+
+/** It also serves for an event that is refused for having no name. */
+function titleOf(event: EventRef | undefined): string {
+  const name = typeof event === 'string' ? event : event?.name;
+  return `Publishing ${typeof name === 'string' ? JSON.stringify(name) : 'an event'}`;
 }
 
 function describe(name: string, { id = randomUUID(), key, headers = NO_HEADERS }: PublishOptions): EventMeta {

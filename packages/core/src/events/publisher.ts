@@ -20,6 +20,7 @@ export class TransactionalEventPublisher {
     event: Event,
     ...[payload, options]: PublishArguments<Event>
   ): Promise<PublishResult> {
-    return this.bus.publish(event, payload, options);
+    // eslint-disable-next-line prefer-rest-params -- the signature must not offer what is refused
+    return this.bus.publish(event, payload, options, arguments.length > 3 ? [...arguments].slice(3) : undefined);
   }
 }

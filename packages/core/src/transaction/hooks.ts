@@ -19,7 +19,8 @@ export type CompletionStatus = 'committed' | 'rolled-back' | 'unknown';
 
 /** A hook, or one listener's call for one event. */
 export interface Hook extends ListenerErrorContext {
-  readonly run: (status: CompletionStatus) => unknown;
+  /** `error` is what rolled the work back, or left its commit unknown. */
+  readonly run: (status: CompletionStatus, error?: unknown) => unknown;
   /** The owner's caller does not wait for it. */
   readonly async?: boolean;
 }
@@ -65,7 +66,7 @@ export class Hooks {
         if (hook.phase !== (last ? 'AFTER_COMPLETION' : PHASE_OF[outcome])) continue;
         const call = async (): Promise<void> => {
           try {
-            await hook.run(outcome);
+            await hook.run(outcome, scope.owner().failure);
           } catch (error) {
             await report(error, hook);
           }

@@ -3,7 +3,7 @@ import type { AdapterSession } from '../adapter/transaction-adapter.js';
 import { directGateOf } from '../connections/detour.js';
 import type { Lease } from '../connections/lease.js';
 import { inFrame, type Frame } from '../context/frame.js';
-import { ScopeStore, type TransactionStore } from '../context/transaction-store.js';
+import { ScopeStore } from '../context/transaction-store.js';
 import type { TransactionClosedError, UnexpectedRollbackError } from '../errors.js';
 import type { Database } from '../propagation/database.js';
 import { currentWatch } from '../resilience/call-watch.js';
@@ -16,6 +16,11 @@ import type { Transaction } from './transaction.js';
 import { Turn } from './turn.js';
 
 export type ScopeState = 'open' | 'released' | 'committing' | 'committed' | 'unknown' | 'rolled-back';
+
+/** A rejected promise of work in a scope. Its caller has until the commit to handle it. */
+interface Rejection extends Doom {
+  isHandled(): boolean;
+}
 
 /** A unit of work that is kept or undone as a whole: a transaction, or a savepoint in one. */
 export abstract class Scope {
@@ -43,15 +48,16 @@ export abstract class Scope {
   returned = false;
   doom: Doom | undefined;
   rollbackRequested = false;
+  /** The error that rolled it back, or that left its commit unknown. */
+  failure: unknown;
 
   /** Made on first use. A savepoint has one only if the ORM nests its sessions. */
   protected ownSession: AdapterSession | undefined;
   private children: Set<Scope> | undefined;
-  /** The error that rolled it back. */
-  private closedBy: unknown;
+  private rejections: Rejection[] | undefined;
   private controller: AbortController | undefined;
   private combinedSignal: AbortSignal | undefined;
-  private publicStore: TransactionStore | undefined;
+  private publicStore: ScopeStore | undefined;
 
   constructor(
     readonly database: Database,
@@ -93,13 +99,13 @@ export abstract class Scope {
     return this.doom !== undefined || this.rollbackRequested || this.undone || (this.parent?.doomed ?? false);
   }
 
-  get store(): TransactionStore {
+  get store(): ScopeStore {
     return (this.publicStore ??= new ScopeStore(this));
   }
 
   get signal(): AbortSignal {
     this.controller ??= new AbortController();
-    if (this.undone) this.controller.abort(this.owner().closedBy);
+    if (this.undone) this.controller.abort(this.owner().failure);
     const own = this.controller.signal;
     return (this.combinedSignal ??= this.parent ? AbortSignal.any([own, this.parent.signal]) : own);
   }
@@ -128,6 +134,16 @@ export abstract class Scope {
   condemn(doom: Doom): void {
     if (!this.doom) this.doom = doom;
     else if (doom.lost) this.doom = { ...this.doom, lost: true };
+  }
+
+  noteRejection(rejection: Rejection): void {
+    (this.rejections ??= []).push(rejection);
+  }
+
+  /** Called just before the commit. Work that failed with no one looking would be missing from it. */
+  condemnUnhandled(): void {
+    const unhandled = this.rejections?.find((rejection) => !rejection.isHandled());
+    if (unhandled) this.condemn(unhandled);
   }
 
   requestRollback(): void {
@@ -159,7 +175,7 @@ export abstract class Scope {
   }
 
   closedError(what: string): TransactionClosedError {
-    return lateWorkError(what, this, this.closedBy);
+    return lateWorkError(what, this, this.failure);
   }
 
   /** The error for work that needs this scope to commit, if it cannot. */
@@ -188,7 +204,7 @@ export abstract class Scope {
   /** Refuses all further work, here and in the open savepoints below. */
   protected markRolledBack(error: unknown): void {
     this.state = 'rolled-back';
-    this.closedBy = error;
+    this.failure = error;
     this.turn.refuseWaiting();
     this.calls.abandon();
     for (const child of this.children ?? []) if (child.state === 'open') child.markRolledBack(error);

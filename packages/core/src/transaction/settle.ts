@@ -13,6 +13,7 @@ export function settle(scope: Scope): Promise<void> | undefined {
   const sealInTurn = (): Promise<void> | undefined => {
     if (scope.state !== 'open' || scope.calls.any || scope.hasLastWork) return (scope.turn.pass(), settle(scope));
     if (scope.rollbackRequested) return scope.rollback(undefined);
+    scope.condemnUnhandled();
     if (scope.doom) throw doomedError(scope, scope.doom);
     return void scope.seal();
   };

@@ -134,7 +134,7 @@ export class Transaction extends Scope {
         throw cause;
       }
       this.end('unknown', true);
-      throw unknownCommitError(this, cause);
+      throw (this.failure = unknownCommitError(this, cause));
     }
     this.end('committed', false);
     this.ownWriters?.committed();
