@@ -14,6 +14,8 @@ export interface Dialect {
   beginStatements(options: BeginOptions): string[];
   /** Whether a driver's error is a deadlock or a serialization failure. */
   isConflict(error: object): boolean;
+  /** Whether a driver's error is a lock or statement timeout, a lack of disk or memory, an I/O error, or being read-only. */
+  isServerFault?(error: object): boolean;
 }
 
 /** Matches a statement that starts, after any comments, with one of the `alternatives`. */

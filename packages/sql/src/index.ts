@@ -1,5 +1,5 @@
 export type { Dialect } from './dialect.js';
-export { overrideMethod } from './override.js';
+export { overrideMethod } from './installation/override.js';
 export { SqlAdapter } from './sql-adapter.js';
 export { SqlConnection, type Lender } from './sql-connection.js';
 

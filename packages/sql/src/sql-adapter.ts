@@ -1,5 +1,6 @@
 import {
   IllegalTransactionStateError,
+  TransactionSetupError,
   type AdapterConnection,
   type AdapterHost,
   type AdapterSession,
@@ -9,6 +10,8 @@ import {
   type TransactionAdapter,
 } from '@oncommit/core';
 import type { Dialect } from './dialect.js';
+import { Installation } from './installation/installation.js';
+import { probeOf, type Probe } from './installation/probe.js';
 
 /** What every adapter for a SQL database has in common. */
 export abstract class SqlAdapter<Client, Connection extends AdapterConnection> implements TransactionAdapter<
@@ -19,8 +22,11 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
   abstract readonly poolSize: number;
   readonly dialect: Dialect['name'];
   defaultIsolation: IsolationLevel;
-  private hosts: AdapterHost<Connection>[] = [];
-  private uninstall: (() => void) | undefined;
+  private sharedInstallation: Installation | undefined;
+  private latestHost: AdapterHost | undefined;
+  private joiningProved = false;
+  private runningProof: Promise<void> | undefined;
+  private failedProof: TransactionSetupError | undefined;
 
   constructor(protected readonly sqlDialect: Dialect) {
     this.dialect = sqlDialect.name;
@@ -38,17 +44,35 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
     return false;
   }
 
+  /** Adapters with the same key share one installation. Override it if several clients can share a pool. */
+  get poolKey(): object {
+    return Object(this.client ?? this);
+  }
+
   attach(host: AdapterHost<Connection>): () => void {
-    if (this.hosts.length === 0) this.uninstall = this.install();
-    this.hosts = [host, ...this.hosts];
+    const installation = (this.sharedInstallation ??= Installation.of(this.poolKey));
+    const release = installation.hold(() => this.install());
+    const remove = installation.add(host);
+    this.latestHost = host;
     return () => {
-      this.hosts = this.hosts.filter((attached) => attached !== host);
-      if (this.hosts.length === 0) this.uninstall?.();
+      remove();
+      release();
     };
+  }
+
+  untilProved(): Promise<void> | undefined {
+    if (this.joiningProved) return undefined;
+    if (this.failedProof) throw this.failedProof;
+    const installation = this.sharedInstallation;
+    // A hook of the ORM may start a transaction during the probe, and must not wait for the probe.
+    if (!this.proveJoining || !installation || installation.probeGate || !this.connected) return undefined;
+    return (this.runningProof ??= this.runProof(installation).finally(() => (this.runningProof = undefined)));
   }
 
   /** A server can be configured with another default level, and a joining method must be judged by the real one. */
   async start(): Promise<void> {
+    if (this.latestHost) this.sharedInstallation?.markStarted(this.latestHost);
+    await this.untilProved();
     const sql = this.sqlDialect.defaultIsolationSql;
     if (!sql || !this.connected) return;
     const connection = await this.connect({ replica: false });
@@ -65,15 +89,13 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
     return this.sqlDialect.isConflict(error);
   }
 
+  isServerFault(error: object): boolean {
+    return this.sqlDialect.isServerFault?.(error) ?? false;
+  }
+
   /** The gate for a statement made now; release it afterwards. With none, the ORM may use its pool as usual. */
   gate(): Gate<Connection> | undefined {
-    let outside: Gate<Connection> | undefined;
-    for (const host of this.hosts) {
-      const gate = host.gate();
-      if (gate?.transactional) return gate;
-      outside ??= gate;
-    }
-    return outside;
+    return this.sharedInstallation?.gate() as Gate<Connection> | undefined;
   }
 
   /** Sends one of the ORM's statements through `gate`, unless it would end the transaction behind core's back. */
@@ -96,16 +118,12 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
   /** Runs the ORM's callback form of a transaction as `NESTED`. Undefined while no application is attached. */
   protected get transactions(): Pick<AdapterHost<Connection>, 'transaction'> | undefined {
     const gate = this.gate();
-    return gate?.transactional ? gate : this.hosts[0];
+    return gate?.transactional ? gate : (this.sharedInstallation?.owner as AdapterHost<Connection> | undefined);
   }
 
   /** The session of the innermost open transaction around the calling code, even a suspended one. */
   protected get enclosingSession(): AdapterSession<Connection> | undefined {
-    for (const host of this.hosts) {
-      const session = host.enclosingSession();
-      if (session) return session;
-    }
-    return undefined;
+    return this.sharedInstallation?.enclosingSession() as AdapterSession<Connection> | undefined;
   }
 
   /** False while the user has yet to connect the ORM. */
@@ -116,5 +134,23 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
   /** Makes the user's own client instance join, where the ORM allows that. Returns what undoes it. */
   protected install(): (() => void) | undefined {
     return undefined;
+  }
+
+  /** Passes `probe` one call for each way in which the ORM sends work. It runs once, when the ORM is connected. */
+  protected proveJoining?(probe: Probe): Promise<void>;
+
+  private async runProof(installation: Installation): Promise<void> {
+    // The application may close meanwhile, and the probe would then fail for want of the overrides.
+    const release = installation.hold(() => this.install());
+    try {
+      await this.proveJoining?.(probeOf(this, installation));
+      this.joiningProved = true;
+    } catch (error) {
+      // Any other error, such as a failure to connect, may be gone at the next attempt.
+      if (error instanceof TransactionSetupError) this.failedProof = error;
+      throw error;
+    } finally {
+      release();
+    }
   }
 }

@@ -47,6 +47,8 @@ export interface ManualTransaction<Connection extends AdapterConnection = Adapte
 export interface AdapterHost<Connection extends AdapterConnection = AdapterConnection> {
   /** The gate for a statement made now; release it afterwards. With none, the ORM may use its pool as usual. */
   gate(): Gate<Connection> | undefined;
+  /** How far the calling code is from this host's innermost call around it; `Infinity` if there is none. */
+  distance?(): number;
   /** The session of the innermost open transaction around the calling code, even a suspended one. */
   enclosingSession(): AdapterSession<Connection> | undefined;
   /** Runs `work` as `NESTED`: in a savepoint of the current transaction, or in a new transaction. */

@@ -17,15 +17,24 @@ export interface TransactionAdapter<Client = unknown, Connection extends Adapter
   /** The driver has one connection that it does not guard, so every statement must take turns on it. */
   readonly sharedConnection: boolean;
   readonly hasReplicas: boolean;
+  /** Adapters with the same key lend from the same pool, whichever applications they belong to. */
+  readonly poolKey?: object;
   /** The level that the database gives a transaction which asks for none. */
   readonly defaultIsolation: IsolationLevel;
   /** The level to ask for when a transaction states none, where the ORM has such a setting. */
   readonly preferredIsolation?: IsolationLevel | undefined;
+  /** The time zone in which the ORM writes dates to MySQL, where that is the ORM's setting and not the driver's. */
+  readonly timeZone?: string | undefined;
 
   /** Makes the client join the host's transactions, until the returned function is called. */
   attach(host: AdapterHost<Connection>): () => void;
   /** Called once as the application starts. */
   start?(): Promise<void>;
+  /**
+   * Called before each new transaction, since a manager without Nest has no start-up, and an ORM may connect late.
+   * It gives a promise while the adapter is still proving that the ORM joins, and throws or rejects if it does not.
+   */
+  untilProved?(): Promise<void> | undefined;
   /** Takes a connection from the ORM's pool. */
   connect(options: { replica: boolean }): Promise<Connection>;
   /** Makes the ORM's handle for a transaction. It must not touch the database: there may never be a statement. */
@@ -37,6 +46,10 @@ export interface TransactionAdapter<Client = unknown, Connection extends Adapter
   enter?(session: AdapterSession<Connection>): void;
   /** Whether the error is a deadlock or serialization failure, which a new attempt may not meet. */
   isConflict(error: object): boolean;
+  /** Whether the error is about the server and not the statement: a timeout, no disk or memory, or being read-only. */
+  isServerFault?(error: object): boolean;
+  /** What the ORM would store for a date in a column of SQLite, which has no type for dates. */
+  sqliteDate?(date: Date, table: string, column: string): string | number | undefined;
   /** Opens a connection outside the pool, for work that a busy pool must not hold up. */
   readonly openSideConnection?: (() => Promise<SideConnection>) | undefined;
 }

@@ -6,7 +6,7 @@ export { readThroughGate } from '../orm/gated-rows.js';
 export { HandleSession } from '../orm/handle-session.js';
 export { KnexBasedAdapter } from '../orm/knex/knex-adapter.js';
 export { MariadbClient, type MariadbDriverConnection } from '../orm/mariadb-client.js';
-export { overrideShared, undoAll } from '../orm/overrides.js';
+export { overrideShared, undoAll } from '../installation/override.js';
 export { queryPg, undivertedPgClient } from '../orm/pg-stand-in.js';
 export { openSideConnectionOf } from '../orm/side-connection.js';
 export { Sqlite3Connection } from '../orm/sqlite3-connection.js';

@@ -1,5 +1,11 @@
 import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 
+const TIMEOUTS = [1205, 1317, 1969, 3024, 3572];
+const OUT_OF_DISK_OR_MEMORY = [1021, 1114, 1037, 1038, 1041, 1206];
+const STORAGE_ENGINE_ERROR = 1030;
+const READ_ONLY = [1290, 1836];
+const SERVER_FAULTS = [...TIMEOUTS, ...OUT_OF_DISK_OR_MEMORY, STORAGE_ENGINE_ERROR, ...READ_ONLY];
+
 const DEADLOCK = 1213;
 /** MariaDB's serialization failure, under `innodb_snapshot_isolation`. */
 const RECORD_CHANGED = 1020;
@@ -31,4 +37,5 @@ export const mysql: Dialect = {
     readOnly ? 'START TRANSACTION READ ONLY' : 'START TRANSACTION',
   ],
   isConflict: (error) => [DEADLOCK, RECORD_CHANGED].includes((error as { errno?: number }).errno ?? 0),
+  isServerFault: (error) => SERVER_FAULTS.includes((error as { errno?: number }).errno ?? 0),
 };

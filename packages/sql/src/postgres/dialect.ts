@@ -1,6 +1,9 @@
 import type { Damage } from '@oncommit/core';
 import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 
+/** Lock not available, cancelled, insufficient resources, system error, and read-only. */
+const SERVER_FAULT = /^(55P03|57014|53\w{3}|58\w{3}|25006)$/;
+
 export const postgres: Dialect = {
   name: 'postgres',
   defaultIsolation: 'READ COMMITTED',
@@ -12,6 +15,7 @@ export const postgres: Dialect = {
     `START TRANSACTION${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`,
   ],
   isConflict: (error) => ['40001', '40P01'].includes((error as ServerError).code ?? ''),
+  isServerFault: (error) => SERVER_FAULT.test((error as ServerError).code ?? ''),
 };
 
 interface ServerError {

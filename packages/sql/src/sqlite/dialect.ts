@@ -1,5 +1,7 @@
 import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 
+const SERVER_FAULT = /^SQLITE_(LOCKED|INTERRUPT|FULL|NOMEM|IOERR|CORRUPT|READONLY)/;
+
 export const sqlite: Dialect = {
   name: 'sqlite',
   // Its only level, which satisfies every other.
@@ -8,4 +10,5 @@ export const sqlite: Dialect = {
   // A deferred transaction that reads and then writes fails at once if another process wrote meanwhile.
   beginStatements: ({ readOnly }) => (readOnly ? ['PRAGMA query_only = ON', 'BEGIN'] : ['BEGIN IMMEDIATE']),
   isConflict: (error) => String((error as { code?: string }).code).startsWith('SQLITE_BUSY'),
+  isServerFault: (error) => SERVER_FAULT.test((error as { code?: string }).code ?? ''),
 };

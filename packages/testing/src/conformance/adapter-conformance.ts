@@ -1,8 +1,10 @@
 import { failureCases } from './cases/failures.js';
+import { joiningCases } from './cases/joining.js';
 import { lateWorkCases } from './cases/late-work.js';
 import { lostConnectionCases } from './cases/lost-connections.js';
 import { optionCases } from './cases/options.js';
 import { ormCases } from './cases/orm.js';
+import { ownerCases } from './cases/owners.js';
 import { packageCases } from './cases/packages.js';
 import { poolCases } from './cases/pool.js';
 import { propagationCases } from './cases/propagation.js';
@@ -20,6 +22,8 @@ const CASES: readonly Case[] = [
   ...poolCases,
   ...optionCases,
   ...ormCases,
+  ...joiningCases,
+  ...ownerCases,
   ...lostConnectionCases,
   randomTreeCase,
   ...packageCases,
@@ -38,6 +42,8 @@ export function adapterConformance(options: AdapterConformanceOptions): Conforma
     if (test.needsManualForm && !subject.begin) {
       throw new Error(`The subject has no begin(). If the ORM has no manual form, list the case as unsupported.`);
     }
+    if (test.needs && !subject[test.needs])
+      throw new Error(`The subject has no ${test.needs}(), which \`offers\` lists.`);
     const trial = new Trial(options, subject, test.module, proxy as TcpProxy);
     try {
       await trial.manager.runtime.start();
@@ -53,6 +59,7 @@ export function adapterConformance(options: AdapterConformanceOptions): Conforma
     const name = `name VARCHAR(100)${options.dialect === 'mysql' ? ' CHARACTER SET utf8mb4' : ''} PRIMARY KEY`;
     await options.observe(`CREATE TABLE IF NOT EXISTS ${TABLE} (${name}, amount INTEGER NOT NULL DEFAULT 0)`);
     await options.observe(`DELETE FROM ${TABLE}`);
+    if (test.fresh) await close();
     if (!test.proxied) {
       shared ??= await options.open({ url: options.url, poolSize: POOL_SIZE });
       // A failed case may leave the client in any state, so the next one gets its own.
@@ -70,7 +77,9 @@ export function adapterConformance(options: AdapterConformanceOptions): Conforma
   const unsupported = Object.entries(options.unsupported ?? {});
   const unknown = unsupported.find(([start]) => !CASES.some(({ name }) => name.startsWith(start)));
   if (unknown) throw new TypeError(`No conformance case has a name that starts with ${JSON.stringify(unknown[0])}.`);
-  const cases = CASES.filter(({ only }) => only?.includes(options.dialect) ?? true).map((test) => ({
+  const applies = ({ only, needs }: Case): boolean =>
+    (!only || only.includes(options.dialect)) && (!needs || options.offers?.includes(needs) === true);
+  const cases = CASES.filter(applies).map((test) => ({
     name: test.name,
     skipped: unsupported.find(([start]) => test.name.startsWith(start))?.[1],
     run: () => run(test),

@@ -19,6 +19,16 @@ export interface AdapterSubject {
   transaction(work: (query: RunSql) => Promise<void>): PromiseLike<unknown>;
   /** Calls the ORM's manual form, if it has one. */
   begin?(): PromiseLike<{ query: RunSql; commit(): PromiseLike<unknown>; rollback(): PromiseLike<unknown> }>;
+  /** Makes another adapter for the same client. Without it, the cases with two managers give both `adapter`. */
+  secondAdapter?(): TransactionAdapter;
+  /** Takes a connection as the ORM itself would, past the adapter's overrides, and runs SQL on it. */
+  bypass?(sql: string): PromiseLike<unknown>;
+  /** Runs a SELECT as a Node.js stream, if the ORM has those on this database. */
+  stream?(sql: string): PromiseLike<NodeJS.ReadableStream> | NodeJS.ReadableStream;
+  /** Calls `callback` from the socket of a pooled connection, as the driver's callback API would. */
+  onSocket?(callback: () => void): PromiseLike<unknown>;
+  /** Inserts `name` with a call that the ORM wraps in a transaction of its own, and awaits `hook` in a hook after that. */
+  saveWithHook?(name: string, hook: () => Promise<void>): PromiseLike<unknown>;
   close(): PromiseLike<unknown>;
 }
 
@@ -32,6 +42,8 @@ export interface AdapterConformanceOptions {
   readonly observe: RunSql;
   /** Cases that the ORM truly cannot pass: the start of each one's name, and why. They are listed as skipped. */
   readonly unsupported?: Readonly<Record<string, string>>;
+  /** The subject's optional calls that have cases of their own. Those cases are left out unless the call is listed. */
+  readonly offers?: readonly ('bypass' | 'stream' | 'onSocket' | 'saveWithHook')[];
   /** For the random call trees. Default: seed 1 and 25 trees. */
   readonly random?: { readonly seed?: number; readonly trees?: number };
 }

@@ -23,7 +23,11 @@ export interface Case {
   readonly module?: Omit<TransactionalModuleOptions, 'adapters'>;
   /** The case cuts connections, so it gets an ORM client of its own, behind `trial.proxy`. */
   readonly proxied?: boolean;
+  /** The case needs an ORM client of its own, whose pool has not been used. */
+  readonly fresh?: boolean;
   readonly needsManualForm?: boolean;
+  /** The subject's optional call that the case is about. */
+  readonly needs?: NonNullable<AdapterConformanceOptions['offers']>[number];
   run(trial: Trial): Promise<void>;
 }
 

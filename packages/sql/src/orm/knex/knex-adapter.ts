@@ -5,12 +5,11 @@ import {
   type Gate,
   type SideConnection,
 } from '@oncommit/core';
-import { overrideMethod } from '../../override.js';
+import { overrideMethod, overrideShared, undoAll } from '../../installation/override.js';
 import type { PgConnectionOptions } from '../../postgres/pg-connection.js';
 import { SqlAdapter } from '../../sql-adapter.js';
 import { drivers, poolSizeOf, type Driver, type DriverConnection } from '../drivers.js';
 import { HandleSession } from '../handle-session.js';
-import { overrideShared, undoAll } from '../overrides.js';
 import { openSideConnectionOf } from '../side-connection.js';
 import type { KnexClient, KnexContext, KnexInstance, KnexTransactionConfig } from './knex-internals.js';
 import { Ticket } from './ticket.js';

@@ -1,0 +1,17 @@
+// What adapters for ORMs share. docs/adapters/writing-an-adapter.md shows it in use.
+export { snapshotOf, type Snapshot } from '@oncommit/resilience/internal';
+
+export { checkOptions, checkPrivateParts } from '../installation/checks.js';
+export { guardPool } from '../installation/guard-pool.js';
+export { overrideShared, undoAll } from '../installation/override.js';
+export type { Probe } from '../installation/probe.js';
+
+export { Cancellation } from '../orm/cancellation.js';
+export { drivers, nativeOf, poolSizeOf, type Driver, type DriverConnection } from '../orm/drivers.js';
+export { readThroughGate } from '../orm/gated-rows.js';
+export { HandleSession } from '../orm/handle-session.js';
+export { KnexBasedAdapter } from '../orm/knex/knex-adapter.js';
+export { queryPg, undivertedPgClient } from '../orm/pg-stand-in.js';
+export { openSideConnectionOf } from '../orm/side-connection.js';
+export { bindToCaller, untilRead } from '../orm/streams.js';
+export { beginOptionsOf, refusalToEnd } from '../orm/transaction-settings.js';
