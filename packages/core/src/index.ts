@@ -21,6 +21,7 @@ export {
   defineEvent,
   type EventDefinition,
   type EventMeta,
+  type EventOptions,
   type EventRef,
   type InputOf,
   type PayloadOf,

@@ -2,11 +2,19 @@ import type { Duration } from '@oncommit/resilience';
 
 /** One event on its way to one listener: the listener's second argument. */
 export interface Delivery {
-  /** The same on every attempt. Use it as the idempotency key of whatever is outside the listener's transaction. */
+  /** Names it to `Outbox.get`, `retry` and `cancel`. It is a counter, so another database has the same ones. */
   readonly id: string;
+  /**
+   * A string shaped as a UUID, unique in the world, and the same on every attempt and manual retry. Pass it to whatever
+   * is outside the listener's transaction. The outbox always sets it.
+   */
+  // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a hand-made Delivery may omit it, and a listener needs no `!`
+  readonly idempotencyKey?: any;
   readonly eventId: string;
   /** The event's name. */
   readonly name: string;
+  /** The version of the payload that the listener gets: its definition's, or the stored one if it listens by name. */
+  readonly version?: number;
   /** The listener's id. */
   readonly listener: string;
   readonly key?: string;
@@ -36,6 +44,8 @@ export interface DeliveryRecord {
   readonly priority: number;
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the type depends on the event
   readonly payload: any;
+  /** The version of the event that `payload` was stored at. */
+  readonly version?: number;
   readonly headers: Readonly<Record<string, string>>;
   /** The last failure, with its stack and causes. */
   readonly error?: string;

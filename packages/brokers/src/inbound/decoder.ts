@@ -1,4 +1,4 @@
-import type { EventRef } from '@oncommit/core';
+import type { EventDefinition, EventRef } from '@oncommit/core';
 import { nameOf } from '@oncommit/core/internal';
 import { RetryableError } from '@oncommit/resilience';
 import { InvalidMessageError } from '../errors.js';
@@ -22,7 +22,7 @@ export class Decoder {
     private readonly route: InboundRoute,
     private readonly options: BrokersOptions,
     /** The schemas that the application knows by an event's name, such as those of workflow triggers. */
-    private readonly checks: ReadonlyMap<string, (input: unknown) => unknown>,
+    private readonly definitions: ReadonlyMap<string, EventDefinition>,
   ) {
     const listed = Object.entries(route.events) as [string, EventRef][];
     this.accepted = new Map(Array.isArray(route.events) ? listed.map(([, event]) => [nameOf(event), event]) : listed);
@@ -43,7 +43,7 @@ export class Decoder {
       }
       const name = nameOf(local);
       if (this.isEcho(event, name)) return { kind: 'duplicate', event };
-      const check = (typeof local === 'string' ? undefined : local.check) ?? this.checks.get(name);
+      const check = (typeof local === 'string' ? undefined : local.check) ?? this.definitions.get(name)?.check;
       const payload = check ? await check(event.data) : event.data;
       return { kind: 'publish', event, name, payload };
     } catch (error) {

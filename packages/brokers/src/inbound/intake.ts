@@ -27,7 +27,7 @@ export class Intake {
     options: BrokersOptions,
     private readonly engine: Engine,
   ) {
-    this.decoder = new Decoder(route, options, engine.database.runtime.events.checks);
+    this.decoder = new Decoder(route, options, engine.database.runtime.events.definitions);
     this.plan = new Plan(labelOf(route), { propagation: 'NESTED', rollbackOnError: true });
     this.system = route.topic === undefined ? undefined : (route.transport ?? options.transport)?.name;
   }

@@ -8,8 +8,16 @@ import type { Runtime } from '../runtime.js';
 import type { TransactionPhase } from '../transaction/hooks.js';
 import { enter } from '../transaction/scope-gate.js';
 import type { Scope } from '../transaction/scope.js';
-import { nameOf, type EventMeta, type EventRef, type PublishOptions, type PublishResult } from './event.js';
+import {
+  nameOf,
+  type EventDefinition,
+  type EventMeta,
+  type EventRef,
+  type PublishOptions,
+  type PublishResult,
+} from './event.js';
 import { commitDependsOn } from './unhandled-refusal.js';
+import { checkPayload, type StoredPayload } from './versions.js';
 
 export interface Listener {
   readonly label: string;
@@ -21,9 +29,8 @@ export interface Listener {
 }
 
 /** An event on its way into a scope. The payload has passed its schema. */
-export interface Publication {
+export interface Publication extends StoredPayload {
   readonly event: EventMeta;
-  readonly payload: unknown;
   readonly options: PublishOptions;
   readonly scope: Scope;
   /** The ids of the only durable listeners to store it for. They were not known when it was first published. */
@@ -48,8 +55,8 @@ export class EventBus {
   readonly observers = new Set<(publication: Publication) => void>();
   /** Finds the decorated listeners. It is called before the first event, which may come ahead of start-up. */
   discover: (() => void) | undefined;
-  /** Checks for events that are published by name, from the packages that know their definitions. */
-  readonly checks = new Map<string, (input: unknown) => unknown>();
+  /** For events that are published by name, from the packages that know their definitions. */
+  readonly definitions = new Map<string, EventDefinition>();
   private readonly listeners = new Map<string, Listener[]>();
 
   constructor(private readonly runtime: Runtime) {}
@@ -87,17 +94,18 @@ export class EventBus {
     checkKnown('publish', options, 'id key headers delay priority maxAttempts');
     const meta = describe(nameOf(event), options);
     this.discover?.();
-    const check = (typeof event === 'string' ? undefined : event.check) ?? this.checks.get(meta.name);
+    const isDefined = typeof event !== 'string' && (event.check ?? event.version) !== undefined;
+    const definition = isDefined ? event : this.definitions.get(meta.name);
 
     const addTo = (scope: Scope): PublishResult | Promise<PublishResult> => {
       if (scope.state !== 'open') throw scope.closedError(titleOf(event));
-      const add = (payload: unknown): PublishResult | Promise<PublishResult> => {
-        const adding = this.add({ event: meta, payload, options, scope }, !current);
+      const add = ({ payload, version, unchanged }: StoredPayload): PublishResult | Promise<PublishResult> => {
+        const adding = this.add({ event: meta, payload, version, unchanged, options, scope }, !current);
         const answer = (duplicate: boolean): PublishResult => ({ id: meta.id, duplicate });
         return typeof adding === 'boolean' ? answer(adding) : adding.then(answer);
       };
-      const checked = check ? check(input) : input;
-      return check && checked instanceof Promise ? checked.then(add) : add(checked);
+      const checked = checkPayload(definition, input, this.recorder !== undefined);
+      return checked instanceof Promise ? checked.then(add) : add(checked);
     };
 
     if (current) return addTo(current);

@@ -8,6 +8,15 @@ export { transactionOptionsOf } from '../decorators/transactional.js';
 export type { EventBus, EventRecorder, Publication } from '../events/event-bus.js';
 export { nameOf } from '../events/event.js';
 export type { ListenerDecorator } from '../events/listener-decorator.js';
+export {
+  checkPayload,
+  NewerVersionError,
+  restorePayload,
+  storedAs,
+  upcastPayload,
+  type StoredForm,
+  type StoredPayload,
+} from '../events/versions.js';
 export { optionsProvider } from '../nest/async-options.js';
 export { ComponentFinder, type Component, type MarkedMethod } from '../nest/component-finder.js';
 export { Plan } from '../options/plan.js';

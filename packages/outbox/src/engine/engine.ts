@@ -5,7 +5,7 @@ import { Plan, type Database, type Runtime } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { installSchema, type SchemaComponent, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Delivery } from '../delivery.js';
-import { OutboxUsageError } from '../errors.js';
+import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
 import { Ledger } from '../idempotency/ledger.js';
 import { Directory } from '../listeners/directory.js';
 import { Listener, type ListenerDefinition } from '../listeners/listener.js';
@@ -17,6 +17,7 @@ import { RelayControl } from '../relay/relay-control.js';
 import type { Relay } from '../relay/relay.js';
 import { Repeater } from '../repeater.js';
 import { outboxSchema } from '../store/sql/outbox-schema.js';
+import { Adoption } from '../schema/adoption.js';
 import { tablesOn } from '../schema/tables.js';
 import { memoryStore } from '../store/memory/memory-store.js';
 import { sqlStore } from '../store/sql/sql-store.js';
@@ -39,6 +40,7 @@ export class Engine {
   readonly sql: SqlDatabase | undefined;
   readonly store: Store;
   readonly logger = new Logger('Outbox');
+  readonly adoption: Adoption;
   readonly directory: Directory;
   readonly announcer: Announcer;
   readonly operations = new Operations(this);
@@ -75,7 +77,8 @@ export class Engine {
     const { adapter } = this.database;
     this.sql = [options.store, adapter.dialect].includes('memory') ? undefined : tablesOn(this.database, options);
     this.store = this.sql ? sqlStore(this.sql, this.clock) : memoryStore(adapter, this.clock);
-    this.directory = new Directory(this.store.registry);
+    this.adoption = new Adoption(this.sql, this.store.registry);
+    this.directory = new Directory(this.store.registry, this.adoption);
     this.announcer = new Announcer(this);
     // A relay's own poll refreshes the list.
     const refresh = async (): Promise<void> => (this.relay ? undefined : this.directory.refresh());
@@ -150,8 +153,14 @@ export class Engine {
 
   /** The listener gets deliveries from this call on. Resolves once other instances can learn of it. */
   async register(definition: ListenerDefinition): Promise<void> {
-    this.directory.add(new Listener(definition, this.settings));
-    await this.recordListeners();
+    const listener = new Listener(definition, this.settings);
+    this.directory.add(listener);
+    try {
+      await this.recordListeners();
+    } catch (error) {
+      if (error instanceof OutboxSchemaError) this.directory.discard(listener);
+      throw error;
+    }
   }
 
   async recordListeners(): Promise<void> {

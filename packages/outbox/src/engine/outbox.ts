@@ -12,7 +12,7 @@ import type {
 } from '../delivery.js';
 import { Engine } from './engine.js';
 import { OutboxUsageError } from '../errors.js';
-import { define, namesOf } from '../listeners/durable-listener.js';
+import { define, eventsOf } from '../listeners/durable-listener.js';
 import { checkId, type ListenerDefinition, type ListenOptions } from '../listeners/listener.js';
 import { statsOf } from '../operations/stats.js';
 import { milliseconds, type OutboxOptions } from '../options.js';
@@ -46,7 +46,7 @@ export class Outbox {
     const label = `the listener '${checkId(options?.id, 'Outbox.listen')}'`;
     if (typeof listener !== 'function') throw new TypeError(`Outbox.listen needs a function for ${label}.`);
     const handle = listener as ListenerDefinition['handle'];
-    await this.engine.register(define(label, namesOf(event), options as ListenOptions, handle));
+    await this.engine.register(define(label, eventsOf(event), options as ListenOptions, handle));
   }
 
   /** Delivers, with or without a relay, until nothing that this instance could claim is due or running. */

@@ -1,5 +1,6 @@
 // For oncommit's own packages, which are released together. Nothing here is a public API.
 export { decodeValue, encodeValue } from '../codec/values.js';
+export { storedFormOf, uuidOf } from '../codec/stored-event.js';
 export { checkName, toStorable } from '../codec/names.js';
 export { schemaSql, tablesOn } from '../schema/tables.js';
 export {

@@ -1,4 +1,5 @@
 import { OutboxUsageError } from '../errors.js';
+import type { Adoption } from '../schema/adoption.js';
 import type { Attendance, ListenerRow, Registry, Subscriptions } from '../store/store.js';
 import type { Listener } from './listener.js';
 
@@ -21,7 +22,10 @@ export class Directory {
   private reads = 0;
   private newestRead = 0;
 
-  constructor(private readonly registry: Registry) {}
+  constructor(
+    private readonly registry: Registry,
+    private readonly adoption: Pick<Adoption, 'require'>,
+  ) {}
 
   routesOf(name: string): readonly Route[] {
     return this.routes.get(name) ?? NO_ROUTES;
@@ -48,6 +52,13 @@ export class Directory {
     this.route();
   }
 
+  /** Takes back a listener that could not be recorded, so that it can be added again. */
+  discard(listener: Listener): void {
+    if (!this.unrecorded.delete(listener)) return;
+    this.local.delete(listener.id);
+    this.route();
+  }
+
   async forget(id: string): Promise<void> {
     this.local.delete(id);
     await this.refresh();
@@ -57,7 +68,10 @@ export class Directory {
   async record(): Promise<void> {
     await this.refresh();
     if (this.unrecorded.size === 0) return;
-    await this.save([...this.unrecorded]);
+    const added = [...this.unrecorded];
+    const versioned = added.find((listener) => listener.usesVersions);
+    if (versioned) await this.adoption.require('eventVersions', `An event's version in ${versioned.label}`);
+    await this.save(added);
     await this.refresh();
   }
 

@@ -7,7 +7,7 @@ import { checkId, type DurableEventListenerOptions, type ListenerDefinition, typ
 
 const OPTIONS = 'id key retry concurrency timeout groupCommit onDead';
 
-export const durableMark = new MethodMark<{ names: string[]; options: DurableEventListenerOptions }>('durable');
+export const durableMark = new MethodMark<{ events: EventRef[]; options: DurableEventListenerOptions }>('durable');
 
 /**
  * Calls the method after the event has committed, on whichever instance gets to it, until it succeeds. It runs in a
@@ -17,35 +17,37 @@ export function DurableEventListener<Event extends EventRef>(
   event: Event | readonly Event[],
   options: DurableEventListenerOptions<PayloadOf<NoInfer<Event>>>,
 ): ListenerDecorator<[payload: PayloadOf<Event>, delivery: Delivery]> {
-  const names = namesOf(event);
+  const events = eventsOf(event);
   return (target, key) => {
     const label = `${target.constructor.name}.${String(key)}`;
     checkId(options?.id, label);
     checkKnown(label, options, OPTIONS);
-    durableMark.add(target, key, { names, options: options as DurableEventListenerOptions });
+    durableMark.add(target, key, { events, options: options as DurableEventListenerOptions });
   };
 }
 
-export function namesOf(event: EventRef | readonly EventRef[]): string[] {
-  const names = ([event].flat() as EventRef[]).map(nameOf);
-  if (names.length === 0) throw new TypeError('A durable listener needs at least one event.');
-  return names;
+export function eventsOf(event: EventRef | readonly EventRef[]): EventRef[] {
+  const events = [event].flat() as EventRef[];
+  if (events.length === 0) throw new TypeError('A durable listener needs at least one event.');
+  events.forEach(nameOf);
+  return events;
 }
 
 /** The definition of a user's listener. */
 export function define(
   label: string,
-  names: readonly string[],
+  wanted: readonly EventRef[],
   options: ListenOptions,
   handle: ListenerDefinition['handle'],
 ): ListenerDefinition {
   checkKnown(label, options, `${OPTIONS} transaction`);
   const { key = null, ...rest } = options;
-  const events = Object.fromEntries(names.map((name) => [name, key]));
+  const events = Object.fromEntries(wanted.map((event) => [nameOf(event), key]));
   return {
     ...rest,
     label,
     events,
+    definitions: wanted.filter((event) => typeof event !== 'string'),
     handle(payload, delivery) {
       if (Object.hasOwn(events, delivery.name)) return handle(payload, delivery);
       throw new OutboxUsageError(

@@ -1,8 +1,9 @@
-import type { TransactionOptions } from '@oncommit/core';
-import { Plan } from '@oncommit/core/internal';
+import type { EventDefinition, TransactionOptions } from '@oncommit/core';
+import { Plan, restorePayload } from '@oncommit/core/internal';
 import { type Duration, type RetryPolicy } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
 import { checkName } from '../codec/names.js';
+import { decodePayload, formOf, versionOf, type StoredEvent } from '../codec/stored-event.js';
 import type { Delivery } from '../delivery.js';
 import { milliseconds, whole, type Settings } from '../options.js';
 import type { Subscriptions } from '../store/store.js';
@@ -40,6 +41,8 @@ export interface ListenerDefinition extends Omit<ListenOptions, 'key' | 'onDead'
   /** Names it in errors and logs. */
   readonly label: string;
   readonly events: Subscriptions;
+  /** Payloads of these events reach `handle` upcast and checked. Those of any other arrive as they were stored. */
+  readonly definitions?: readonly EventDefinition[];
   handle(payload: unknown, delivery: Delivery): unknown;
   readonly onDead?: OnDead | ((delivery: Delivery) => OnDead);
   /** Overrides `retry` for one delivery. Asked after each failure. */
@@ -56,6 +59,7 @@ export class Listener {
   readonly groupCommit: number;
   readonly timeout: number | undefined;
   readonly schedule: RetrySchedule;
+  private readonly definitions: ReadonlyMap<string, EventDefinition>;
   private readonly policies: readonly (RetryPolicy | undefined)[];
 
   constructor(
@@ -68,6 +72,7 @@ export class Listener {
     this.concurrency = whole(`The concurrency of ${label}`, definition.concurrency ?? settings.concurrency);
     this.groupCommit = whole(`The groupCommit of ${label}`, definition.groupCommit ?? 1, 1, 1000);
     this.timeout = timeout === undefined ? undefined : milliseconds(`The timeout of ${label}`, timeout, 1);
+    this.definitions = new Map(definition.definitions?.map((event) => [event.name, event]));
     this.policies = [...settings.retry, definition.retry];
     this.schedule = new RetrySchedule(...this.policies);
 
@@ -83,6 +88,26 @@ export class Listener {
           'code can work it out. For a computed key, pass `key` to publish().',
       );
     }
+  }
+
+  get usesVersions(): boolean {
+    return [...this.definitions.values()].some(({ version = 1 }) => version > 1);
+  }
+
+  /**
+   * A fresh copy of the payload as this listener's code expects it, or a promise of one if the schema is asynchronous.
+   * Throws `InvalidPayloadError` if it does not fit, and `NewerVersionError` if it is for newer code.
+   */
+  read(row: StoredEvent): unknown {
+    const payload = decodePayload(row.payload);
+    const event = this.definitions.get(row.name);
+    return event ? restorePayload(event, { payload, ...formOf(row) }) : payload;
+  }
+
+  /** The version of what `read` gives. */
+  versionOf(row: StoredEvent): number {
+    const event = this.definitions.get(row.name);
+    return event ? (event.version ?? 1) : versionOf(row);
   }
 
   /** The schedule of one delivery. The `maxAttempts` that it was published with comes last. */

@@ -39,7 +39,7 @@ export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap, On
       const identity = `${label} ${value.options.id}`;
       if (earlier.has(identity)) continue;
       const options = { ...value.options, transaction: transactionOptionsOf(prototype, key) };
-      directory.add(new Listener(define(label, value.names, options, call), settings));
+      directory.add(new Listener(define(label, value.events, options, call), settings));
       this.found.add(identity);
     }
   }

@@ -1,9 +1,8 @@
 import { checkKnown } from '@oncommit/resilience/internal';
 import { isStorable } from '../codec/names.js';
-import { decodeValue } from '../codec/values.js';
+import { decodePayload, headersOf, versionOf } from '../codec/stored-event.js';
 import type { DeliveryFilter, DeliveryRecord, DeliveryStatus } from '../delivery.js';
 import { milliseconds } from '../options.js';
-import { headersOf } from '../relay/job.js';
 import { State, type Row } from '../store/rows.js';
 import type { Criteria } from '../store/store.js';
 
@@ -57,7 +56,8 @@ export function recordOf(row: Row): DeliveryRecord {
     attempts: row.attempts + Number(row.state === State.RUNNING),
     maxAttempts: row.maxAttempts ?? undefined,
     priority: row.priority,
-    payload: decodeValue(row.payload),
+    payload: decodePayload(row.payload),
+    version: versionOf(row),
     headers: headersOf(row),
     error: row.error ?? undefined,
     holdsKey: row.state === State.DEAD,

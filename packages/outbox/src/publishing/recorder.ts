@@ -7,25 +7,44 @@ import {
   type EventRecorder,
   type Publication,
   type Scope,
+  type StoredForm,
 } from '@oncommit/core/internal';
 import { checkName, toStorable } from '../codec/names.js';
+import { encodeHeaders, withVersion } from '../codec/stored-event.js';
 import { decodeValue, encodeValue } from '../codec/values.js';
 import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
-import type { Engine } from '../engine/engine.js';
 import { OutboxUsageError } from '../errors.js';
+import type { Directory } from '../listeners/directory.js';
 import { keyAt } from '../listeners/key-path.js';
-import { milliseconds, whole } from '../options.js';
+import { milliseconds, whole, type Settings } from '../options.js';
+import type { Adoption } from '../schema/adoption.js';
 import { State, type NewRow } from '../store/rows.js';
+import type { Store } from '../store/store.js';
+import type { Announcer } from './announcer.js';
 import { APPEND_LAST, commitWriter } from './commit.js';
 
 /** An event for one named listener, whatever that listener subscribes to. */
-export interface DirectEvent extends Omit<PublishOptions, 'id'> {
+export interface DirectEvent extends Omit<PublishOptions, 'id'>, Partial<StoredForm> {
   readonly name: string;
   readonly payload?: unknown;
   readonly eventId?: string;
 }
 
-/** The deliveries of one event. They take their place at once, and are emptied if the event is a duplicate. */
+/** What the recorder uses of its outbox. */
+export interface RecorderHost {
+  readonly database: Database;
+  readonly settings: Settings;
+  readonly store: Pick<Store, 'intake'>;
+  readonly directory: Pick<Directory, 'routesOf'>;
+  readonly adoption: Pick<Adoption, 'has' | 'require'>;
+  readonly announcer: Pick<Announcer, 'ready' | 'dueIn'>;
+  readonly headerSources: Iterable<(event: { name: string; id: string }) => Record<string, string> | undefined>;
+  /** Whether the tables are checked and the list of listeners is loaded. `follow` brings that about. */
+  readonly isFollowing: boolean;
+  follow(): Promise<void>;
+}
+
+/** The deliveries of one event. It takes its place at once, to keep publish order, and is filled once it is accepted. */
 interface Entry {
   rows: readonly NewRow[];
 }
@@ -40,30 +59,30 @@ export class Recorder implements EventRecorder {
   readonly database: Database;
   private readonly writer: CommitWriter<Entry>;
 
-  constructor(readonly engine: Engine) {
-    this.database = engine.database;
+  constructor(private readonly host: RecorderHost) {
+    this.database = host.database;
     this.writer = commitWriter(APPEND_LAST, (entries, commit) => {
       const rows = entries.flatMap((entry) => entry.rows);
       if (rows.length === 0) return undefined;
-      return engine.store.intake.append(rows, commit).then(() => commit.onCommit(() => this.stored(rows)));
+      return host.store.intake.append(rows, commit).then(() => commit.onCommit(() => this.stored(rows)));
     });
   }
 
   record(publication: Publication): boolean | Promise<boolean> {
-    const { engine } = this;
-    if (!engine.isFollowing) {
-      const copied = { ...publication, payload: this.copyOf(publication.payload) };
-      return engine.follow().then(() => this.accept(copied));
-    }
-    return this.accept(publication);
+    if (this.host.isFollowing) return this.accept(publication);
+    const copied = { ...publication, payload: this.copyOf(publication.payload) };
+    return this.host.follow().then(() => this.accept(copied));
   }
 
-  private accept({ event, payload, options, scope }: Publication): boolean | Promise<boolean> {
-    const { directory, store, settings } = this.engine;
-    const routes = directory.routesOf(event.name);
+  /** It returns no promise unless it has to ask the database, since this is the path of every publish. */
+  private accept(publication: Publication): boolean | Promise<boolean> {
+    const { event, payload, version, unchanged, options, scope, only } = publication;
+    const { directory, adoption } = this.host;
+    const all = directory.routesOf(event.name);
+    const routes = only ? all.filter(({ listener }) => only.includes(listener)) : all;
     if (routes.length === 0 && options.id === undefined) return false;
 
-    const title = JSON.stringify(event.name.slice(0, 100));
+    const title = titleOf(event.name);
     if (scope.database !== this.database) {
       throw new OutboxUsageError(
         `${title} was published in ${scope.label} on the connection '${scope.database.name}', but the outbox is on ` +
@@ -72,49 +91,65 @@ export class Recorder implements EventRecorder {
     }
     this.name(`The event name ${title}`, event.name);
     if (options.id !== undefined) this.name(`The id of ${title}`, event.id);
-    const entry: Entry = { rows: [] };
+    let rows: NewRow[] = [];
     if (routes.length > 0) {
-      const content = this.contentOf(
-        { ...options, name: event.name, headers: event.headers, payload },
-        event.id,
-        title,
-      );
-      entry.rows = routes.map(({ listener, path }) => {
+      const { name, headers } = event;
+      // Where `only` is given, the id that the publisher may have chosen is not among the options.
+      const isIdChosen = options.id !== undefined || only !== undefined;
+      const content = this.contentOf({ ...options, name, headers, payload, version, unchanged }, event.id, isIdChosen);
+      rows = routes.map(({ listener, path }) => {
         const what = `The key of ${title} for '${listener}'`;
         const key = (path === null ? undefined : keyAt(payload, path, what)) ?? event.key;
         return { listener, key: key === undefined ? null : this.name(what, key), ...content };
       });
-      scope.enlist(this.writer, entry);
     }
-    if (options.id === undefined) return false;
+    const mustAdopt = version > 1 && rows.length > 0 && !adoption.has('eventVersions');
+    if (options.id === undefined && !mustAdopt) {
+      scope.enlist(this.writer, { rows });
+      return false;
+    }
+    return this.acceptIfNew(publication, rows, mustAdopt);
+  }
 
-    const { rows } = entry;
-    entry.rows = [];
-    return store.intake.remember(event.name, event.id, settings.deduplicationWindow, scope).then((fresh) => {
-      if (fresh) entry.rows = rows;
-      return !fresh;
-    });
+  /** Answers whether the event is a duplicate. */
+  private async acceptIfNew(publication: Publication, rows: readonly NewRow[], mustAdopt: boolean): Promise<boolean> {
+    const { event, options, scope } = publication;
+    const { adoption, store, settings } = this.host;
+    // The window starts when the event falls due, or a long delay would outlast it.
+    const window = settings.deduplicationWindow + delayOf(options, event.name);
+    const entry: Entry = { rows: [] };
+    if (rows.length > 0) scope.enlist(this.writer, entry);
+    if (mustAdopt) await adoption.require('eventVersions', `The version of ${titleOf(event.name)}`, scope);
+    if (options.id !== undefined && !(await store.intake.remember(event.name, event.id, window, scope))) return true;
+    entry.rows = rows;
+    return false;
   }
 
   /** Stores one delivery in the current transaction, or in one of its own. With `error` it is dead from the start. */
   async enqueue(listener: string, event: DirectEvent, error?: string): Promise<void> {
-    const title = JSON.stringify(event.name.slice(0, 100));
+    const title = titleOf(event.name);
     this.name(`The event name ${title}`, event.name);
     const eventId = event.eventId === undefined ? randomUUID() : this.name(`The id of ${title}`, event.eventId);
     const key = event.key === undefined ? null : this.name(`The key of ${title}`, String(event.key));
     // A dead letter may be there because it was too large.
-    const content = this.contentOf(event, eventId, title, error === undefined ? undefined : Infinity);
+    const content = this.contentOf(
+      event,
+      eventId,
+      event.eventId !== undefined,
+      error === undefined ? undefined : Infinity,
+    );
     const death = error === undefined ? undefined : { state: State.SKIPPED, error: toStorable(error) };
     const entry = { rows: [{ listener, key, ...content, ...death }] };
-    if (!this.engine.isFollowing) await this.engine.follow();
+    if (!this.host.isFollowing) await this.host.follow();
     const scope = this.database.currentScope();
     if (scope) return scope.enlist(this.writer, entry);
     await this.database.run(JOIN, () => (this.database.currentScope() as Scope).enlist(this.writer, entry));
   }
 
-  private contentOf(event: DirectEvent, eventId: string, title: string, maxBytes?: number): Content {
-    const { settings, headerSources } = this.engine;
-    const { name, priority = 0, maxAttempts } = event;
+  private contentOf(event: DirectEvent, eventId: string, isIdChosen: boolean, maxBytes?: number): Content {
+    const { settings, headerSources } = this.host;
+    const { name, priority = 0, maxAttempts, version = 1, unchanged = false } = event;
+    const title = titleOf(name);
     const encode = (part: string, value: unknown): string =>
       encodeValue(value, {
         what: `The ${part} of ${title}`,
@@ -124,12 +159,12 @@ export class Recorder implements EventRecorder {
     let headers = event.headers ?? {};
     for (const source of headerSources) headers = { ...source({ name, id: eventId }), ...headers };
     const context: unknown = settings.context?.capture();
-    const delay = event.delay === undefined ? 0 : milliseconds(`The delay of ${title}`, event.delay);
+    const delay = delayOf(event, name);
     return {
       eventId,
       name,
-      payload: encode('payload', event.payload),
-      headers: Object.keys(headers).length === 0 ? null : encode('headers', headers),
+      payload: withVersion(encode('payload', event.payload), version),
+      headers: encodeHeaders(headers, { unchanged, needsNonce: isIdChosen }, (value) => encode('headers', value)),
       context: context === undefined ? null : encode('context', context),
       priority: whole(`The priority of ${title}`, priority, -INTEGER),
       maxAttempts:
@@ -143,12 +178,12 @@ export class Recorder implements EventRecorder {
   }
 
   private name(what: string, text: string): string {
-    return checkName(what, text, this.engine.settings.limits.nameLength);
+    return checkName(what, text, this.host.settings.limits.nameLength);
   }
 
   /** The payload as it is now. One that cannot be copied is refused later, and only if a durable listener wants it. */
-  private copyOf(payload: unknown): unknown {
-    const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.engine.settings.limits;
+  copyOf(payload: unknown): unknown {
+    const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.host.settings.limits;
     try {
       return decodeValue(encodeValue(payload, { what: 'The payload', maxBytes, maxDepth }));
     } catch {
@@ -158,8 +193,8 @@ export class Recorder implements EventRecorder {
 
   private stored(rows: readonly NewRow[]): void {
     for (const { state, listener, delay, name, eventId, key } of rows) {
-      if (state === State.READY) this.engine.announcer.ready(listener);
-      if (state === State.SCHEDULED) this.engine.announcer.dueIn(delay);
+      if (state === State.READY) this.host.announcer.ready(listener);
+      if (state === State.SCHEDULED) this.host.announcer.dueIn(delay);
       if (!diagnostics.hasSubscribers) continue;
       diagnostics.publish({
         step: 'stored',
@@ -170,4 +205,12 @@ export class Recorder implements EventRecorder {
       } satisfies OutboxDiagnostic);
     }
   }
+}
+
+function titleOf(name: string): string {
+  return JSON.stringify(name.slice(0, 100));
+}
+
+function delayOf({ delay }: Pick<PublishOptions, 'delay'>, name: string): number {
+  return delay === undefined ? 0 : milliseconds(`The delay of ${titleOf(name)}`, delay);
 }

@@ -100,7 +100,7 @@ export class Registry {
         const check =
           (typeof event === 'string' ? undefined : event.check) ??
           workflow.behaviour.chart.events.get(eventName(event));
-        if (check) outbox.database.runtime.events.checks.set(eventName(event), check);
+        if (check) outbox.database.runtime.events.definitions.set(eventName(event), { name: eventName(event), check });
       }
       const keep = options.keepHistory ?? this.options.keepHistory;
       if (keep !== undefined) {

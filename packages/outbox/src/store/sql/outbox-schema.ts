@@ -1,10 +1,12 @@
 import type { Ddl, DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
+import { KNOWN_VERSION } from '../../schema/adoption.js';
 import { schemaSql } from '../../schema/tables.js';
 import { postgresRoutines } from './postgres-routines.js';
 
 /** The outbox's tables. The numbers in `state` are those of `State`; times are milliseconds since 1970. */
 export const outboxSchema: SchemaComponent = {
   name: 'outbox',
+  knownVersion: KNOWN_VERSION,
   migrations: [
     (ddl: Ddl): string[] => [
       ...deliveries(ddl),
