@@ -27,11 +27,15 @@ export interface Registration {
   readonly extensions: readonly Extension[];
 }
 
+type Workflows = Map<string, [StoredWorkflow, Registration]>;
+
 /** The workflows of one application. */
 export class Registry {
   readonly journal: Journal;
   private readonly logger = new Logger('Workflow');
-  private found: Map<string, [StoredWorkflow, Registration]> | undefined;
+  private found: Workflows | undefined;
+  /** The names of the workflows whose listeners are registered. */
+  private readonly started = new Set<string>();
   private starting: Promise<void> | undefined;
 
   constructor(
@@ -52,6 +56,13 @@ export class Registry {
     return (this.starting ??= this.start());
   }
 
+  /** Adds the workflows whose providers Nest has made since the last look: in a slow factory, or a lazy module. */
+  async refresh(): Promise<void> {
+    await this.ready();
+    this.found = this.withNewWorkflows(this.workflows);
+    await this.startNewWorkflows();
+  }
+
   async get(definition: WorkflowDefinition): Promise<StoredWorkflow> {
     assertWorkflow(definition, 'WorkflowEngine');
     await this.ready();
@@ -62,16 +73,21 @@ export class Registry {
     );
   }
 
-  private get workflows(): Map<string, [StoredWorkflow, Registration]> {
-    if (this.found) return this.found;
-    const found = new Map<string, [StoredWorkflow, Registration]>();
+  private get workflows(): Workflows {
+    return (this.found ??= this.withNewWorkflows(new Map()));
+  }
+
+  private withNewWorkflows(known: Workflows): Workflows {
+    const found: Workflows = new Map();
     for (const registration of this.discover()) {
       const { name } = registration.definition;
       const [, first] = found.get(name) ?? [];
       if (first) refuse(name, [`Its name is used twice, by ${first.label} and ${registration.label}.`]);
-      found.set(name, [this.assemble(registration), registration]);
+      const running = known.get(name);
+      if (running) refuseLateHooks(running[1], registration);
+      found.set(name, running ?? [this.assemble(registration), registration]);
     }
-    return (this.found = found);
+    return found;
   }
 
   private assemble({ label, definition, options, handlers, extensions }: Registration): StoredWorkflow {
@@ -91,10 +107,18 @@ export class Registry {
   }
 
   private async start(): Promise<void> {
-    const { outbox, journal, workflows } = this;
+    const { outbox } = this;
+    this.found ??= this.withNewWorkflows(new Map());
     await outbox.ready();
     await outbox.install(workflowSchema);
+    await this.startNewWorkflows();
+  }
+
+  private async startNewWorkflows(): Promise<void> {
+    const { outbox, journal, workflows } = this;
     for (const [name, [workflow, { label, options }]] of workflows) {
+      if (this.started.has(name)) continue;
+      this.started.add(name);
       // An event that is published by its name alone must meet its schema too.
       for (const { event } of options.triggers ?? []) {
         const check =
@@ -119,4 +143,15 @@ export class Registry {
       stack,
     );
   }
+}
+
+/** A guard that joined a running workflow would have been skipped by its earlier steps, and by other instances. */
+function refuseLateHooks(running: Registration, current: Registration): void {
+  const known = new Set(running.extensions.map(({ label }) => label));
+  const late = current.extensions.map(({ label }) => label).filter((label) => !known.has(label));
+  if (late.length === 0) return;
+  throw new WorkflowSetupError(
+    `${late.join(', ')} came after the workflow ${quote(running.definition.name)} had started without it. Provide ` +
+      'it in a module that loads with the workflow, and use the workflow no earlier than onModuleInit.',
+  );
 }
