@@ -1,4 +1,4 @@
-import type { State } from './definition/config.js';
+import type { State } from './state.js';
 
 /** The base of every workflow error. */
 export abstract class WorkflowError extends Error {

@@ -1,5 +1,6 @@
 import { ValidateIf, type ValidationOptions } from 'class-validator';
-import { listOf, type OneOrMany, type State } from '../definition/config.js';
+import { listOf, type OneOrMany } from '../definition/config.js';
+import type { State } from '../state.js';
 import { WorkflowSetupError } from '../errors.js';
 import { stateFieldsOf } from '../stores/state-fields.js';
 

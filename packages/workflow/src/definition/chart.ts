@@ -1,13 +1,7 @@
 import type { EventDefinition, EventRef } from '@oncommit/core';
 import { toMilliseconds, type RetryPolicy } from '@oncommit/resilience';
-import {
-  listOf,
-  type HandlerRef,
-  type HookRef,
-  type State,
-  type TransitionConfig,
-  type WorkflowConfig,
-} from './config.js';
+import { listOf, type HandlerRef, type HookRef, type TransitionConfig, type WorkflowConfig } from './config.js';
+import type { State } from '../state.js';
 import type { WorkflowDefinition } from './define-workflow.js';
 
 /** One way out of one state. */

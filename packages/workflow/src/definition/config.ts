@@ -1,9 +1,7 @@
 import type { EventRef } from '@oncommit/core';
 import type { Duration, RetryPolicy } from '@oncommit/resilience';
+import type { State } from '../state.js';
 import type { GuardResult, Step } from './step.js';
-
-/** The name of a state: a string, a number, or a member of an enum. */
-export type State = string | number;
 
 export type OneOrMany<Item> = Item | readonly Item[];
 

@@ -1,5 +1,6 @@
 import type { EventDefinition } from '@oncommit/core';
-import type { State, StateConfig, TransitionConfig, WorkflowConfig } from './config.js';
+import type { StateConfig, TransitionConfig, WorkflowConfig } from './config.js';
+import type { State } from '../state.js';
 import type { EntityId, StepCause } from './step.js';
 
 /** The payload of `flow.transitioned`. */

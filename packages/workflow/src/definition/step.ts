@@ -1,5 +1,5 @@
 import type { EventDefinition, PayloadOf } from '@oncommit/core';
-import type { State } from './config.js';
+import type { State } from '../state.js';
 
 /** What identifies an entity. A number and its digits as a string are the same id. */
 export type EntityId = string | number | bigint;

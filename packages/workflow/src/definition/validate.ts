@@ -3,7 +3,8 @@ import { toMilliseconds } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
 import { quote, WorkflowDefinitionError } from '../errors.js';
 import { Chart, distinct, eventName, type StateNode } from './chart.js';
-import { listOf, type HookRef, type State, type TransitionConfig, type WorkflowConfig } from './config.js';
+import { listOf, type HookRef, type TransitionConfig, type WorkflowConfig } from './config.js';
+import type { State } from '../state.js';
 import type { WorkflowDefinition } from './define-workflow.js';
 
 const OPTIONS = {

@@ -1,5 +1,5 @@
 import type { DeliveryRecord, DeliveryStatus, Outbox } from '@oncommit/outbox';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { WorkflowStatus } from '../step/results.js';
 import type { Run } from '../step/run.js';
 import { DELIVERY_NAMES, listenerId } from './names.js';

@@ -1,15 +1,10 @@
 import { encodeValue } from '@oncommit/outbox/internal';
+import type { Address } from '../sql/dialect.js';
 import type { Deferred, HistoryEntry, NewEntry, Visit } from '../step/instance.js';
 
 /** A record as text. The payloads in it have met the outbox's limits already. */
 export function encodeRecord(value: unknown): string {
   return encodeValue(value, { what: 'A record of a workflow', maxBytes: Infinity, maxDepth: 1010 });
-}
-
-/** One entity in one workflow. */
-export interface Address {
-  readonly workflow: string;
-  readonly entityId: string;
 }
 
 /** What is kept beside an entity between its steps. */
@@ -24,10 +19,10 @@ export interface HistoryPage {
   readonly before?: string | undefined;
 }
 
-/** A place in the list of refused events. Many can share a millisecond, so the time alone would skip some. */
-export type Place = Pick<HistoryEntry, 'id' | 'at'>;
+/** A position in the list of rejected events. Many can share a millisecond, so the time alone would skip some. */
+export type Cursor = Pick<HistoryEntry, 'id' | 'at'>;
 
-export function newestFirst(a: Place, b: Place): number {
+export function newestFirst(a: Cursor, b: Cursor): number {
   return b.at.getTime() - a.at.getTime() || Number(b.id) - Number(a.id);
 }
 
@@ -58,7 +53,7 @@ export interface Journal {
   /** Newest first. */
   history(at: Address, page: HistoryPage): Promise<HistoryEntry[]>;
   /** Refused events, newest first. */
-  rejections(workflow: string, limit: number, before: Place | undefined): Promise<HistoryEntry[]>;
+  rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]>;
   /** Deletes up to `limit` of the matching entries, and resolves to how many. */
   deleteEntries(filter: HistoryFilter, limit: number): Promise<number>;
 }

@@ -3,17 +3,17 @@ import { TransactionTimeoutError } from '@oncommit/core';
 import type { Scope } from '@oncommit/core/internal';
 import { decodeValue } from '@oncommit/outbox/internal';
 import { quote } from '../errors.js';
+import type { Address } from '../sql/dialect.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
 import { currentScope, ScopedMap } from '../stores/scoped-map.js';
 import {
   encodeRecord,
   newestFirst,
-  type Address,
   type HistoryFilter,
   type HistoryPage,
   type Journal,
   type Notes,
-  type Place,
+  type Cursor,
 } from './journal.js';
 
 /** The journal that goes with the outbox's memory store. */
@@ -81,16 +81,16 @@ export class MemoryJournal implements Journal {
     return matching.filter(({ id }) => before === undefined || Number(id) < Number(before)).slice(0, limit);
   }
 
-  async rejections(workflow: string, limit: number, before: Place | undefined): Promise<HistoryEntry[]> {
+  async rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
     const refused = this.newest(workflow).filter(({ outcome }) => outcome === 'rejected');
     return refused.filter((entry) => !before || newestFirst(before, entry) < 0).slice(0, limit);
   }
 
   async deleteEntries({ workflow, entityId, olderThan }: HistoryFilter, limit: number): Promise<number> {
     const old = this.newest(workflow).filter(({ at }) => at.getTime() <= this.now() - olderThan);
-    const doomed = old.filter((entry) => entityId === undefined || entry.entityId === entityId).slice(-limit);
-    for (const { id } of doomed) this.entries.set(id, undefined);
-    return doomed.length;
+    const batch = old.filter((entry) => entityId === undefined || entry.entityId === entityId).slice(-limit);
+    for (const { id } of batch) this.entries.set(id, undefined);
+    return batch.length;
   }
 
   private newest(workflow: string): HistoryEntry[] {

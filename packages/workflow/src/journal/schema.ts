@@ -1,10 +1,7 @@
 import type { SchemaSqlOptions } from '@oncommit/outbox';
 import { schemaSql, type Ddl, type DialectName, type SchemaComponent } from '@oncommit/outbox/internal';
-
-export const KEYS = 'workflow_keys';
-export const NOTES = 'workflow_notes';
-export const LOCKS = 'workflow_locks';
-export const HISTORY = 'workflow_history';
+import { dialectNamed } from '../dialects/dialects.js';
+import { HISTORY, KEYS, LOCKS, NOTES } from '../sql/tables.js';
 
 /** The engine's tables. An entity's state is not among them: it lives in the entity's own row. */
 export const workflowSchema: SchemaComponent = {
@@ -12,7 +9,7 @@ export const workflowSchema: SchemaComponent = {
   migrations: [
     (ddl: Ddl): string[] => {
       const address = [`workflow ${ddl.exact} NOT NULL`, `entity_id ${ddl.exact} NOT NULL`];
-      const short = ddl.dialect === 'mysql' ? 'varbinary(64)' : ddl.exact;
+      const short = dialectNamed(ddl.dialect).shortText(ddl);
       return [
         ...ddl.createTable(KEYS, [...address, `digest ${short} NOT NULL`, 'PRIMARY KEY (workflow, entity_id, digest)']),
         ...ddl.createTable(NOTES, [

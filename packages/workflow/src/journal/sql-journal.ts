@@ -1,20 +1,19 @@
 import { decodeValue, list, raw, sql, type Sql, type SqlDatabase } from '@oncommit/outbox/internal';
+import { dialectNamed } from '../dialects/dialects.js';
+import type { Address, Integer, JournalQueries, NotesRow } from '../sql/dialect.js';
+import { HISTORY, KEYS, NOTES, rowsOf } from '../sql/tables.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
 import {
   encodeRecord,
-  type Address,
+  type Cursor,
   type HistoryFilter,
   type HistoryPage,
   type Journal,
   type Notes,
-  type Place,
 } from './journal.js';
-import { HISTORY, KEYS, LOCKS, NOTES } from './schema.js';
 
-const COLUMNS = { visit: raw('visit'), deferred: raw('held') };
+const COLUMNS = { visit: 'visit', deferred: 'held' } as const;
 const OUTCOMES = raw(`'applied', 'rejected', 'deferred', 'failed'`);
-
-type Integer = number | string | bigint;
 
 interface HistoryRow {
   readonly id: Integer;
@@ -25,33 +24,16 @@ interface HistoryRow {
   readonly entry: string;
 }
 
-/**
- * On MySQL a plain SELECT may read an old snapshot, and a locking one for a missing row locks a gap, where two entities
- * can deadlock. So a step inserts a row before it reads it, and never deletes by a range.
- */
+/** The journal in the outbox's database. The statements here read the same in every dialect. */
 export class SqlJournal implements Journal {
-  private readonly mysql: boolean;
+  private readonly queries: JournalQueries;
 
   constructor(private readonly db: SqlDatabase) {
-    this.mysql = db.dialect === 'mysql';
+    this.queries = dialectNamed(db.dialect).journal(db);
   }
 
-  async lock(entityId: string): Promise<boolean> {
-    const { db } = this;
-    const locks = db.table(LOCKS);
-    if (!this.mysql) {
-      await db.query(sql`INSERT INTO ${locks} AS l (entity_id, turns) VALUES (${entityId}, 1)
-        ON CONFLICT (entity_id) DO UPDATE SET turns = l.turns + 1`);
-      return true;
-    }
-    // The lock changes nothing, so the SELECT shows what the snapshot holds, and the UPDATE tells if that is current.
-    await db.query(
-      sql`INSERT INTO ${locks} (entity_id, turns) VALUES (${entityId}, 0) ON DUPLICATE KEY UPDATE turns = turns`,
-    );
-    const [seen] = (await db.query<{ turns: Integer }>(sql`SELECT turns FROM ${locks} WHERE entity_id = ${entityId}`))
-      .rows;
-    const taking = sql`UPDATE ${locks} SET turns = turns + 1 WHERE entity_id = ${entityId} AND turns = ${Number(seen?.turns ?? -1)}`;
-    return (await db.query(taking)).rowCount > 0;
+  lock(entityId: string): Promise<boolean> {
+    return this.queries.lock(entityId);
   }
 
   claim({ workflow, entityId }: Address, key: string): Promise<boolean> {
@@ -59,31 +41,23 @@ export class SqlJournal implements Journal {
   }
 
   async release(at: Address, key: string): Promise<void> {
-    await this.db.query(sql`DELETE FROM ${this.db.table(KEYS)} WHERE ${is(at)} AND digest = ${key}`);
+    await this.db.query(sql`DELETE FROM ${this.db.table(KEYS)} WHERE ${rowsOf(at)} AND digest = ${key}`);
   }
 
   async read(at: Address, latest: boolean): Promise<Notes> {
-    const { db } = this;
-    const select = sql`SELECT visit, held FROM ${db.table(NOTES)} WHERE ${is(at)}`;
-    // Touching the row makes PostgreSQL fail a snapshot that is out of date, where a SELECT would miss a new row.
-    const touch = this.upsert(at, raw('visit'), null, raw(this.mysql ? 'visit' : 'n.visit'));
-    if (latest && this.mysql) await db.query(touch);
-    const current = this.mysql ? sql`${select} FOR UPDATE` : sql`${touch} RETURNING visit, held`;
-    const statement = latest && db.dialect !== 'sqlite' ? current : select;
-    const [row] = (await db.query<{ visit: string | null; held: string | null }>(statement)).rows;
+    const row = await (latest ? this.queries.latestNotes(at) : this.notesInSnapshot(at));
     const decode = <Value>(text: string | null | undefined): Value | undefined =>
       text ? (decodeValue(text) as Value) : undefined;
     return { visit: decode(row?.visit), deferred: decode(row?.held) };
   }
 
   async write<Field extends keyof Notes>(at: Address, field: Field, value: Notes[Field]): Promise<void> {
-    const column = COLUMNS[field];
-    const inserted = this.mysql ? sql`VALUES(${column})` : sql`excluded.${column}`;
-    await this.db.query(this.upsert(at, column, encodeRecord(value), inserted));
+    await this.queries.writeNote(at, COLUMNS[field], encodeRecord(value));
   }
 
   async forget(at: Address): Promise<void> {
-    for (const table of [KEYS, NOTES]) await this.db.query(sql`DELETE FROM ${this.db.table(table)} WHERE ${is(at)}`);
+    for (const table of [KEYS, NOTES])
+      await this.db.query(sql`DELETE FROM ${this.db.table(table)} WHERE ${rowsOf(at)}`);
   }
 
   async record({ workflow, entityId }: Address, { outcome, ...entry }: NewEntry): Promise<void> {
@@ -94,10 +68,10 @@ export class SqlJournal implements Journal {
 
   history(at: Address, { limit, before }: HistoryPage): Promise<HistoryEntry[]> {
     const earlier = before === undefined ? raw('') : sql`AND id < ${Number(before)}`;
-    return this.entries(sql`${is(at)} ${earlier} ORDER BY id DESC`, limit);
+    return this.entries(sql`${rowsOf(at)} ${earlier} ORDER BY id DESC`, limit);
   }
 
-  rejections(workflow: string, limit: number, before: Place | undefined): Promise<HistoryEntry[]> {
+  rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
     const [at, id] = [before?.at.getTime() ?? 0, Number(before?.id)];
     const earlier = before ? sql`AND recorded_at <= ${at} AND (recorded_at < ${at} OR id < ${id})` : raw('');
     return this.entries(
@@ -110,7 +84,9 @@ export class SqlJournal implements Journal {
     const { db } = this;
     // Naming every outcome lets the index find the old rows. So does a clock that is read once, in a subquery.
     const whose =
-      entityId === undefined ? sql`workflow = ${workflow} AND outcome IN (${OUTCOMES})` : is({ workflow, entityId });
+      entityId === undefined
+        ? sql`workflow = ${workflow} AND outcome IN (${OUTCOMES})`
+        : rowsOf({ workflow, entityId });
     const { rows } = await db.query<{ id: Integer }>(sql`SELECT id FROM ${db.table(HISTORY)}
       WHERE ${whose} AND recorded_at <= (SELECT ${db.now} - ${olderThan}) LIMIT ${raw(limit)}`);
     if (rows.length === 0) return 0;
@@ -118,12 +94,9 @@ export class SqlJournal implements Journal {
     return rows.length;
   }
 
-  private upsert({ workflow, entityId }: Address, column: Sql, value: string | null, update: Sql): Sql {
-    const notes = this.db.table(NOTES);
-    const row = sql`(workflow, entity_id, ${column}) VALUES (${workflow}, ${entityId}, ${value})`;
-    return this.mysql
-      ? sql`INSERT INTO ${notes} ${row} ON DUPLICATE KEY UPDATE ${column} = ${update}`
-      : sql`INSERT INTO ${notes} AS n ${row} ON CONFLICT (workflow, entity_id) DO UPDATE SET ${column} = ${update}`;
+  private async notesInSnapshot(at: Address): Promise<NotesRow | undefined> {
+    const { db } = this;
+    return (await db.query<NotesRow>(sql`SELECT visit, held FROM ${db.table(NOTES)} WHERE ${rowsOf(at)}`)).rows[0];
   }
 
   private async entries(where: Sql, limit: number): Promise<HistoryEntry[]> {
@@ -138,8 +111,4 @@ export class SqlJournal implements Journal {
       at: new Date(Number(at)),
     }));
   }
-}
-
-function is({ workflow, entityId }: Address): Sql {
-  return sql`workflow = ${workflow} AND entity_id = ${entityId}`;
 }

@@ -1,14 +1,8 @@
 // All that works without Nest and without a database.
 export { defineWorkflow, isWorkflow } from '../definition/define-workflow.js';
 export type { Rejected, Transitioned, WorkflowDefinition } from '../definition/define-workflow.js';
-export type {
-  HandlerRef,
-  HookRef,
-  State,
-  StateConfig,
-  TransitionConfig,
-  WorkflowConfig,
-} from '../definition/config.js';
+export type { HandlerRef, HookRef, StateConfig, TransitionConfig, WorkflowConfig } from '../definition/config.js';
+export type { State } from '../state.js';
 export type { EventOf, Handlers, StateOf } from '../definition/inference.js';
 export type { EntityId, GuardResult, Step, StepCause } from '../definition/step.js';
 export type { HistoryEntry } from '../step/instance.js';

@@ -1,8 +1,8 @@
 import type { Transitioned } from '../definition/define-workflow.js';
 import type { EntityId } from '../definition/step.js';
 import { quote } from '../errors.js';
+import { checkpoint } from '../step/checkpoint.js';
 import type { Deferred, HistoryEntry, Instance, NewEntry, Visit, Wakeup } from '../step/instance.js';
-import { checkpoint } from '../stores/changes.js';
 import type { MachineOptions } from './machine-options.js';
 
 /** What a step leaves for the time after it can no longer be undone. */

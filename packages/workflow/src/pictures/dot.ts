@@ -1,4 +1,4 @@
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { WorkflowDefinition } from '../definition/define-workflow.js';
 import type { StateOf } from '../definition/inference.js';
 import { nodeIds, toGraph, type PictureOptions } from './graph.js';

@@ -1,5 +1,5 @@
 import { Chart, labelOf, type Transition } from '../definition/chart.js';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import { assertWorkflow, type WorkflowDefinition } from '../definition/define-workflow.js';
 import { quote, UnknownStateError } from '../errors.js';
 

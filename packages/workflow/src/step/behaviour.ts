@@ -1,5 +1,6 @@
 import { labelOf, type Chart, type StateNode, type Transition } from '../definition/chart.js';
-import { listOf, type HookRef, type State } from '../definition/config.js';
+import { listOf, type HookRef } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { Step, Subscribable } from '../definition/step.js';
 import { refuse } from '../definition/validate.js';
 import { quote } from '../errors.js';

@@ -1,6 +1,6 @@
 import { checkKnown } from '@oncommit/resilience/internal';
 import type { Chart, StateNode, Transition } from '../definition/chart.js';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import { choose } from './choose.js';
 import { perform } from './complete.js';
 import { move, take } from './move.js';

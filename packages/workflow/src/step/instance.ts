@@ -1,4 +1,4 @@
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { Rejected, Transitioned } from '../definition/define-workflow.js';
 import type { EntityId, StepCause } from '../definition/step.js';
 

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { StateNode, Transition } from '../definition/chart.js';
-import type { HandlerRef, State } from '../definition/config.js';
+import type { HandlerRef } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { Step } from '../definition/step.js';
 import { invoke, type Handler } from './behaviour.js';
 import type { NewEntry, Visit } from './instance.js';

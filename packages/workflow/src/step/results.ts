@@ -1,6 +1,6 @@
 import type { EventRef } from '@oncommit/core';
 import { eventName } from '../definition/chart.js';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { EntityId } from '../definition/step.js';
 import { EventRejectedError } from '../errors.js';
 

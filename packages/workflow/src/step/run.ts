@@ -1,9 +1,9 @@
 import type { Chart, StateNode, Transition } from '../definition/chart.js';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { Step, StepCause } from '../definition/step.js';
 import { EndlessChainError, quote, UnknownStateError } from '../errors.js';
-import { checkpoint } from '../stores/changes.js';
 import type { Behaviour } from './behaviour.js';
+import { checkpoint } from './checkpoint.js';
 import type { Instance, Message, Visit } from './instance.js';
 import type { Outcome, WorkflowStatus } from './results.js';
 

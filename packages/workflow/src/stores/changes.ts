@@ -9,7 +9,7 @@ export function copyOf<Value>(value: Value, copies = new Map<unknown, unknown>()
   const inner = (item: unknown): unknown => copyOf(item, copies);
   const Type = value.constructor as new (source?: unknown) => Value;
   if (types.isDate(value)) return new Type(value.getTime());
-  if (Buffer.isBuffer(value)) return Buffer.from(value) as Value;
+  if (types.isUint8Array(value)) return (Buffer.isBuffer(value) ? Buffer.from(value) : value.slice()) as Value;
 
   const prototype: object | null = Object.getPrototypeOf(value);
   const collection = Array.isArray(value) || types.isMap(value) || types.isSet(value);
@@ -32,16 +32,4 @@ function define(target: object, key: string, value: unknown): void {
 export function changedFields(before: object, after: object): string[] {
   const keys = new Set([...Object.keys(before), ...Object.keys(after)]);
   return [...keys].filter((key) => !isDeepStrictEqual((before as Fields)[key], (after as Fields)[key]));
-}
-
-/** Returns a function that puts the object's fields back as they are now. */
-export function checkpoint(target: object): () => void {
-  // With the target mapped to itself, a field that points back to it still does so afterwards.
-  const saved = copyOf({ ...target }, new Map([[target, target]])) as Fields;
-  return () => {
-    for (const key of changedFields(saved, target)) {
-      if (Object.hasOwn(saved, key)) define(target, key, saved[key]);
-      else delete (target as Fields)[key];
-    }
-  };
 }

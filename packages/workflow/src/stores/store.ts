@@ -1,5 +1,5 @@
 import type { Database } from '@oncommit/core/internal';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { EntityId } from '../definition/step.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
@@ -49,13 +49,4 @@ export function stateIn(field: string): Pick<WorkflowStore<object>, 'getState' |
 /** MySQL and SQLite read `'7abc'` or `'7.0'` as the number 7, and must not find that row by such an id. */
 export function isSameId(given: EntityId, found: unknown): boolean {
   return !/^-?\d+$/.test(String(found)) || String(given) === String(found);
-}
-
-/** PostgreSQL refuses to compare a column with text that is not of its type, or is out of its range. */
-export function isMalformedId(causes: readonly object[]): boolean {
-  const codes = causes.flatMap((cause) => {
-    const { code, originalCode, meta } = cause as { code?: unknown; originalCode?: unknown; meta?: { code?: unknown } };
-    return [code, originalCode, meta?.code];
-  });
-  return codes.includes('22P02') || codes.includes('22003');
 }

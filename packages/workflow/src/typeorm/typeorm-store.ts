@@ -1,5 +1,4 @@
 import { isDeepStrictEqual } from 'node:util';
-import { causesOf } from '@oncommit/core/internal';
 import type {
   DataSource,
   EntityTarget,
@@ -8,10 +7,12 @@ import type {
   Repository,
   SelectQueryBuilder,
 } from 'typeorm';
-import type { State } from '../definition/config.js';
+import type { State } from '../state.js';
 import type { EntityId } from '../definition/step.js';
+import { dialectNamed } from '../dialects/dialects.js';
 import { quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
-import { isMalformedId, isSameId, type StoreFactory, type WorkflowStore } from '../stores/store.js';
+import type { WorkflowDialect } from '../sql/dialect.js';
+import { isSameId, type StoreFactory, type WorkflowStore } from '../stores/store.js';
 import { Baseline } from './baseline.js';
 import { savedBySteps } from './state-change-subscriber.js';
 import { updateColumns, type Column } from './update-columns.js';
@@ -32,7 +33,7 @@ export function typeOrmStore<Entity extends ObjectLiteral>(
     open({ adapter, name }) {
       const dataSource = adapter.client as DataSource | undefined;
       if (dataSource?.hasMetadata?.(entity))
-        return new TypeOrmStore(dataSource, adapter.dialect, entity, field, options) as WorkflowStore;
+        return new TypeOrmStore(dataSource, dialectNamed(adapter.dialect), entity, field, options) as WorkflowStore;
       throw new WorkflowSetupError(
         `typeOrmStore() cannot find ${(entity as { name?: string }).name ?? 'its entity'} on the outbox's connection, ` +
           `'${name}'. Add it to the entities of that DataSource, or use tableStore() with another ORM.`,
@@ -50,7 +51,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
 
   constructor(
     private readonly dataSource: DataSource,
-    private readonly dialect: string,
+    private readonly dialect: WorkflowDialect,
     target: EntityTarget<ObjectLiteral>,
     field: string,
     private readonly options: TypeOrmStoreOptions<ObjectLiteral>,
@@ -70,13 +71,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
   }
 
   async load(id: EntityId, { lock }: { lock: boolean }): Promise<ObjectLiteral | undefined> {
-    const query = this.select(id);
-    // Unlike FOR UPDATE, PostgreSQL's weaker lock lets other transactions insert rows that refer to the entity.
-    if (lock && this.dialect !== 'sqlite')
-      query.setLock(this.dialect === 'postgres' ? 'for_no_key_update' : 'pessimistic_write');
-    const entity = await query
-      .getOne()
-      .catch((error) => (isMalformedId(causesOf(error)) ? null : Promise.reject(error)));
+    const entity = await this.find(id, lock);
     if (!entity || !isSameId(id, this.getId(entity))) return undefined;
     if (!(await this.loadRelations(entity))) {
       if (lock) throw this.stale(entity);
@@ -126,6 +121,18 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     this.state.setEntityValue(entity, state);
   }
 
+  private async find(id: EntityId, lock: boolean): Promise<ObjectLiteral | null> {
+    const query = this.select(id);
+    const { step } = this.dialect.typeOrm;
+    if (lock && step) query.setLock(step);
+    try {
+      return await query.getOne();
+    } catch (error) {
+      if (this.dialect.isMalformedId(error)) return null;
+      throw error;
+    }
+  }
+
   private select(id: EntityId): SelectQueryBuilder<ObjectLiteral> {
     // As text: every database converts that to the column's type, while a number would convert the column.
     const value = this.id.transformer ? this.dataSource.driver.preparePersistentValue(id, this.id) : String(id);
@@ -152,10 +159,11 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
   /** For cascades, listeners and subscribers. `save()` writes whatever differs from its own plain read. */
   private async saveWhole(entity: ObjectLiteral, baseline: Baseline): Promise<void> {
     const query = this.select(this.getId(entity)).withDeleted().callListeners(false);
-    const snapshot = this.dialect === 'mysql' ? await query.getRawMany() : undefined;
+    const { staleReads, exclusive } = this.dialect.typeOrm;
+    const snapshot = staleReads ? await query.getRawMany() : undefined;
     // From here on no one may add a row to a loaded list, since save() would orphan it.
     const lists = this.repository.metadata.relations.some((relation) => Array.isArray(relation.getEntityValue(entity)));
-    if (snapshot || (lists && this.dialect === 'postgres')) query.setLock('pessimistic_write');
+    if (exclusive && (snapshot || lists)) query.setLock(exclusive);
     const { raw, entities } = await query.getRawAndEntities();
     const [current] = entities;
     // A handler has deleted it, and save() would insert it again.
@@ -164,7 +172,11 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     await this.loadRelations(current);
     baseline.catchUp(entity, current);
     savedBySteps.add(entity);
-    await this.repository.save(entity, { transaction: false }).finally(() => savedBySteps.delete(entity));
+    try {
+      await this.repository.save(entity, { transaction: false });
+    } finally {
+      savedBySteps.delete(entity);
+    }
   }
 
   private stale(entity: ObjectLiteral): StaleSnapshotError {

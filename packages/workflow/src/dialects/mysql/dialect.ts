@@ -1,0 +1,16 @@
+import type { WorkflowDialect } from '../../sql/dialect.js';
+import { KEYS } from '../../sql/tables.js';
+import { MysqlEntityTable } from './entity-table.js';
+import { mysqlJournal } from './journal.js';
+
+export const mysql: WorkflowDialect = {
+  // Three columns of the usual length would not fit in one index.
+  shortText: () => 'varbinary(64)',
+  keyRetentionSchema: (ddl) => [
+    `ALTER TABLE ${ddl.table(KEYS)} ADD COLUMN claimed_at bigint, ADD INDEX by_age (workflow, claimed_at)`,
+  ],
+  journal: mysqlJournal,
+  entityTable: (table) => new MysqlEntityTable(table),
+  typeOrm: { step: 'pessimistic_write', exclusive: 'pessimistic_write', staleReads: true },
+  isMalformedId: () => false,
+};
