@@ -1,4 +1,5 @@
 import { types } from 'node:util';
+import { keysAndValues } from '@oncommit/resilience/internal';
 
 /** Beyond these a value is cyclic, or too large for the outbox's default limit. */
 const MOST_PARTS = 2 ** 20;
@@ -38,8 +39,4 @@ export function partsOf(payload: unknown): unknown[] | undefined {
 export function hasParts(payload: unknown, expected: readonly unknown[]): boolean {
   const parts = partsOf(payload);
   return parts?.length === expected.length && parts.every((part, index) => Object.is(part, expected[index]));
-}
-
-function* keysAndValues(map: ReadonlyMap<unknown, unknown>): Generator<unknown> {
-  for (const entry of map) yield* entry;
 }

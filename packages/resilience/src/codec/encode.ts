@@ -1,6 +1,7 @@
 // The stored form is JSON. What JSON lacks is written as { "$": kind, "v": value }, and an object that was met before
 // as a reference to its number, counting objects in the order they are entered.
 import { types } from 'node:util';
+import { gettersOf, hidesState } from './hidden-data.js';
 
 export interface EncodeOptions {
   /** Starts the error's message, such as `The payload of "order.placed"`. */
@@ -25,7 +26,8 @@ const tagged = (kind: string, v?: unknown): object => ({ $: kind, v });
 class Encoder {
   private readonly numbers = new Map<object, number>();
   private readonly path: (string | number)[] = [];
-  private values = 0;
+  /** The least that the text can take so far. */
+  private bytes = 0;
 
   constructor(
     private readonly what: string,
@@ -35,10 +37,11 @@ class Encoder {
   ) {}
 
   encode(value: unknown): unknown {
-    // Each value takes at least a byte, so a huge payload is refused before it has been copied.
-    if (++this.values > this.maxBytes) throw this.tooLarge();
+    this.reserve(1);
     switch (typeof value) {
       case 'string':
+        this.reserve(value.length);
+        return value;
       case 'boolean':
         return value;
       case 'number':
@@ -55,6 +58,11 @@ class Encoder {
     }
   }
 
+  /** Called before each part is copied, so that a huge value is refused while it has cost little memory. */
+  private reserve(bytes: number): void {
+    if ((this.bytes += bytes) > this.maxBytes) throw this.tooLarge();
+  }
+
   private object(value: object): unknown {
     const number = this.numbers.get(value);
     if (number !== undefined) return tagged('ref', number);
@@ -68,17 +76,22 @@ class Encoder {
     if (Array.isArray(value)) return this.items(value);
     if (plain) return this.fields(value);
     if (types.isSet(value)) return tagged('Set', this.items(value));
-    if (types.isMap(value)) return tagged('Map', this.items([...value].flat()));
+    if (types.isMap(value)) return tagged('Map', this.items(keysAndValues(value)));
     return this.instance(value);
   }
 
   private leaf(value: object): object | undefined {
     if (types.isDate(value)) return tagged('Date', Number.isNaN(value.getTime()) ? null : value.toISOString());
     if (types.isRegExp(value)) return tagged('RegExp', [value.source, value.flags]);
-    if (types.isArrayBuffer(value)) return tagged('ArrayBuffer', Buffer.from(value).toString('base64'));
+    if (types.isArrayBuffer(value)) return tagged('ArrayBuffer', this.base64(Buffer.from(value)));
     if (!types.isUint8Array(value)) return undefined;
     const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
-    return tagged(Buffer.isBuffer(value) ? 'Buffer' : 'Uint8Array', bytes.toString('base64'));
+    return tagged(Buffer.isBuffer(value) ? 'Buffer' : 'Uint8Array', this.base64(bytes));
+  }
+
+  private base64(bytes: Buffer): string {
+    this.reserve((bytes.length * 4) / 3);
+    return bytes.toString('base64');
   }
 
   /** A class's own `toJSON` knows its fields best: some ORMs and decimal types keep theirs out of sight. */
@@ -103,7 +116,31 @@ class Encoder {
 
   private fields(value: object): object {
     const keys = Object.keys(value);
-    const encode = (key: string): unknown => this.child(key, (value as Record<string, unknown>)[key]);
+    return keys.length > 0 ? this.properties(value, keys) : this.getters(value);
+  }
+
+  /** An object with no fields to be seen may keep its data in private ones, and must not arrive as `{}`. */
+  private getters(value: object): object {
+    const entries = gettersOf(value).map((key): [string, unknown] => {
+      try {
+        return [key, (value as Record<string, unknown>)[key]];
+      } catch (error) {
+        this.path.push(key);
+        throw this.refusal(`is a getter that threw ${String(error)}`);
+      }
+    });
+    if (entries.length === 0 && hidesState(value)) {
+      throw this.refusal(`is an instance of ${value.constructor?.name} with no field, getter or toJSON() to read`);
+    }
+    const data = Object.fromEntries(entries);
+    return this.properties(data, Object.keys(data));
+  }
+
+  private properties(value: object, keys: readonly string[]): object {
+    const encode = (key: string): unknown => {
+      this.reserve(key.length);
+      return this.child(key, (value as Record<string, unknown>)[key]);
+    };
     if (keys.includes('$') || keys.includes('__proto__')) {
       return tagged(
         'object',
@@ -132,4 +169,8 @@ class Encoder {
     const where = this.path.length > 0 ? JSON.stringify(this.path.join('.')) : 'it';
     return new this.Refusal(`${this.what} cannot be stored: ${where} ${problem}. Pass plain data in its place.`);
   }
+}
+
+export function* keysAndValues(map: ReadonlyMap<unknown, unknown>): Generator<unknown> {
+  for (const entry of map) yield* entry;
 }
