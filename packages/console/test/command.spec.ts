@@ -1,4 +1,5 @@
 import { TransactionManager } from '@oncommit/core';
+import { outboxSchemaSql } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { isMysqlItself } from '@test/support/servers';
@@ -36,6 +37,16 @@ describeEachDialect('the command', (dialect) => {
     expect(await versions('other_')).toEqual(await versions('oncommit_'));
     expect(await command('migrate --table-prefix other_')).toEqual(ok(/version 1/));
     expect(await command('status --table-prefix other_')).toEqual(ok(/No listener is recorded/));
+  });
+
+  it('prints just the SQL that the tables of an earlier release lack', async () => {
+    for (const statement of outboxSchemaSql(dialect, { tablePrefix: 'early_', to: 1 })) await database.query(statement);
+    expect(await json('status --table-prefix early_')).toBeInstanceOf(Object);
+    const missing = () => json('migrate --print --missing --table-prefix early_');
+    for (const statement of await missing()) await database.query(statement);
+    const versions = (prefix) => database.query(`SELECT * FROM ${prefix}versions ORDER BY component`);
+    expect([await versions('early_'), await missing()]).toEqual([await versions('oncommit_'), []]);
+    expect(await command('migrate --missing')).toEqual(failure(2, /goes with --print/));
   });
 
   it('exits with 1 for trouble only when asked to check', async () => {

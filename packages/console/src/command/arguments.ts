@@ -32,6 +32,7 @@ export const OPTIONS = {
   'max-lag': { type: 'string', value: 'TIME', about: 'How far behind a listener may be. Default: 5m' },
   'max-dead': { type: 'string', value: 'N', about: 'How many dead deliveries a listener may have. Default: 0' },
   print: { type: 'boolean', about: 'Print the SQL, and do not connect' },
+  missing: { type: 'boolean', about: 'With --print: connect, and print only what the database lacks' },
   dialect: { type: 'string', value: 'NAME', about: 'For --print without a URL: postgres, mysql or sqlite' },
   format: { type: 'string', value: 'NAME', about: 'mermaid (default) or dot' },
   workflow: { type: 'string', value: 'NAME', about: 'Only this workflow' },

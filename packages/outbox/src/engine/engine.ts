@@ -62,6 +62,7 @@ export class Engine {
   private readonly refresher: Repeater;
   private readonly clock: { keepCompleted: number; clockOffset: number };
   private readonly origin = new AsyncResource('oncommit.outbox');
+  private readonly shortfalls = new Set<string>();
   private preparing: Promise<void> | undefined;
 
   constructor(
@@ -121,8 +122,15 @@ export class Engine {
     if (!sql) return;
     const { shortfall } = await this.database.run(OUTSIDE, () => installSchema(sql, component, options));
     if (shortfall === undefined) return;
-    this.logger.warn(shortfall);
+    this.shortfalls.add(shortfall);
     this.chores.add(this.noticeMigrations);
+    if (this.isFollowing) this.logShortfalls();
+  }
+
+  /** Only an application logs them. The command line, which never follows, keeps its output for its results. */
+  private logShortfalls(): void {
+    for (const shortfall of this.shortfalls) this.logger.warn(shortfall);
+    this.shortfalls.clear();
   }
 
   /** A relay that started on older tables uses the additions once someone has migrated, with no restart. */
@@ -135,6 +143,7 @@ export class Engine {
   async follow(): Promise<void> {
     await this.ready();
     this.isFollowing = true;
+    this.logShortfalls();
     this.refresher.runIn(this.settings.pollInterval);
   }
 

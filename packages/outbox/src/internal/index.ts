@@ -7,6 +7,7 @@ export {
   Ddl,
   installSchema,
   list,
+  missingSql,
   raw,
   render,
   sql,

@@ -12,11 +12,9 @@ export interface InstallOptions {
 export interface Installation {
   /** How many of the package's migrations the database has, as `from` counts them. */
   readonly version: number;
-  /** Undefined if it has them all. Otherwise a sentence for the log, with the remedy. */
+  /** Undefined if it lacks nothing that matters on its dialect. Otherwise says so, with the remedy. */
   readonly shortfall: string | undefined;
 }
-
-const PRINT = 'the SQL that `oncommit migrate --print` shows';
 
 /**
  * Brings a package's tables up to date. With `migrate: false`, or a role that may not change them, it is enough that
@@ -45,22 +43,39 @@ export async function installSchema(
 
   const version = steps.findIndex((step) => step.component === next.component && step.version === next.version);
   const state = `The ${tables} are ${version ? `at version ${version}` : 'missing'}`;
-  const remedy = (sql: string): string =>
-    denial
-      ? `This role may not create or change them: have their owner run ${sql}, and set migrate: false.`
-      : `Run ${sql}, or set migrate: true.`;
+  const sql = `the SQL that \`oncommit migrate --print${version ? ' --missing' : ''}\` shows`;
+  const remedy = denial
+    ? `This role may not create or change them: have a role that may run ${sql}, and set migrate: false.`
+    : `Run ${sql}, or set migrate: true.`;
   if (missing.some((step) => !step.isAddition)) {
     const needed = steps.findLastIndex((step) => !step.isAddition) + 1;
-    const message = `${state}, and this release needs version ${needed}. ${remedy(PRINT)}`;
+    const message = `${state}, and this release needs version ${needed}. ${remedy}`;
     throw new db.errors.Schema(message, denial ? { cause: denial } : undefined);
   }
-  const shortfall = `${state}, so what version ${steps.length} mends does not hold yet. ${remedy('`oncommit migrate`')}`;
-  return { version, shortfall };
+  if (missing.every((step) => step.changes(db.ddl).length === 0)) return { version, shortfall: undefined };
+  return { version, shortfall: `${state}, so this release runs without what version ${steps.length} adds. ${remedy}` };
+}
+
+/** The statements that `installSchema` would run. */
+export async function missingSql(db: SqlDatabase, schema: SchemaComponent): Promise<string[]> {
+  const { ddl, syntax } = db;
+  const steps = await missingSteps(db, schema);
+  // Creating a schema takes a privilege even where it exists.
+  const lacksSchema =
+    ddl.schema && syntax.schemas && (await db.query(syntax.schemas.find(ddl.schema))).rows.length === 0;
+  return [...(lacksSchema ? [createSchema(ddl)] : []), ...steps.flatMap((step) => step.statements(db.migrationDdl))];
 }
 
 /** Refuses tables that a newer release has closed to this one. */
 async function missingSteps(db: SqlDatabase, schema: SchemaComponent): Promise<Step[]> {
-  const versions = await db.readVersions();
+  const versions = await db.readVersions().catch((cause: unknown) => {
+    if (!isCausedBy(cause, db.syntax.isDenied)) throw cause;
+    throw new db.errors.Schema(
+      `This role may not read the ${schema.name} tables (${db.ddl.table('*')}). Grant it SELECT, INSERT, UPDATE and ` +
+        'DELETE on them, and the use of their schema.',
+      { cause },
+    );
+  });
   const steps = stepsOf(schema);
   const known = new Map(steps.map(({ component, version }) => [component, version]));
   if (schema.knownVersion) known.set(schema.name, schema.knownVersion);
@@ -80,18 +95,12 @@ async function migrateUnderLock(db: SqlDatabase, schema: SchemaComponent): Promi
   const { ddl, syntax } = db;
   const query: Query = async <Row>(statement: Sql) => (await db.query<Row>(statement)).rows;
   const migrate = async (): Promise<void> => {
-    // Creating a schema takes a privilege even where it exists.
-    if (ddl.schema && syntax.schemas && (await query(syntax.schemas.find(ddl.schema))).length === 0) {
-      await query(raw(createSchema(ddl)));
-    }
     // Another instance may have migrated while this one waited for the lock.
-    for (const step of await missingSteps(db, schema)) {
-      for (const statement of step.statements(db.migrationDdl)) {
-        try {
-          await query(raw(statement));
-        } catch (error) {
-          if (!isCausedBy(error, syntax.isAlreadyApplied)) throw error;
-        }
+    for (const statement of await missingSql(db, schema)) {
+      try {
+        await query(raw(statement));
+      } catch (error) {
+        if (!isCausedBy(error, syntax.isAlreadyApplied)) throw error;
       }
     }
   };

@@ -35,7 +35,8 @@ export interface Step {
   readonly component: string;
   readonly version: number;
   readonly isAddition: boolean;
-  /** Its statements, and then those that record it. */
+  changes(ddl: Ddl): string[];
+  /** Its changes, and then the statements that record it. */
   statements(ddl: Ddl): string[];
 }
 
@@ -65,7 +66,13 @@ export function stepsOf({ name, migrations }: SchemaComponent): Step[] {
       const columns = ['component varchar(64) NOT NULL PRIMARY KEY', 'version integer NOT NULL'];
       return [...ddl.createTable(VERSIONS, columns), insert(component)];
     };
-    return { component, version, isAddition, statements: (ddl) => [...statements(ddl), ...record(ddl)] };
+    return {
+      component,
+      version,
+      isAddition,
+      changes: statements,
+      statements: (ddl) => [...statements(ddl), ...record(ddl)],
+    };
   });
 }
 

@@ -1,4 +1,13 @@
-import { engineOf, outboxSchema, schemaSql, type DialectName } from '@oncommit/outbox/internal';
+import { OutboxSchemaError } from '@oncommit/outbox';
+import {
+  engineOf,
+  installSchema,
+  missingSql,
+  outboxSchema,
+  schemaSql,
+  type DialectName,
+  type SqlDatabase,
+} from '@oncommit/outbox/internal';
 import { pipelineSchema } from '@oncommit/pipeline/internal';
 import { workflowSchema } from '@oncommit/workflow/internal';
 import { misuse, type Command } from '../arguments.js';
@@ -9,26 +18,47 @@ const DIALECTS: readonly DialectName[] = ['postgres', 'mysql', 'sqlite'];
 
 export const migrate: Command = {
   about: "Create or upgrade oncommit's tables",
-  options: ['print', 'dialect'],
+  options: ['print', 'dialect', 'missing'],
   async run(invocation) {
-    if (invocation.flags.print) return print(invocation);
-    if (invocation.flags.dialect) throw misuse('--dialect goes with --print. Otherwise the URL names the dialect.');
-    const engine = engineOf(await invocation.outbox({ migrate: true }));
-    for (const component of COMPONENTS) {
-      invocation.terminal.progress(`Migrating the ${component.name} tables`);
-      await engine.install(component);
+    const { print, dialect, missing } = invocation.flags;
+    if (missing && !print) throw misuse('--missing goes with --print.');
+    if (dialect && (missing || !print)) {
+      throw misuse('--dialect goes with --print alone. Otherwise the URL names the dialect.');
     }
-    const versions = COMPONENTS.map(({ name, migrations }) => ({ component: name, version: migrations.length }));
-    const lines = versions.map(({ component, version }) => `The ${component} tables are at version ${version}.`);
-    invocation.report(versions, () => lines.join('\n'));
+    if (!print) return install(invocation);
+    // Each component creates the schema and the table of versions, which they share.
+    const statements = [...new Set(missing ? await missingStatements(invocation) : allStatements(invocation))];
+    invocation.report(statements, () => statements.map((statement) => `${statement};`).join('\n\n'));
   },
 };
 
-function print(invocation: Invocation): void {
+async function install(invocation: Invocation): Promise<void> {
+  const db = await connect(invocation, true);
+  const versions = [];
+  for (const component of COMPONENTS) {
+    invocation.terminal.progress(`Migrating the ${component.name} tables`);
+    const { version, shortfall } = await installSchema(db, component);
+    if (shortfall !== undefined) throw new OutboxSchemaError(shortfall);
+    versions.push({ component: component.name, version });
+  }
+  const lines = versions.map(({ component, version }) => `The ${component} tables are at version ${version}.`);
+  invocation.report(versions, () => lines.join('\n'));
+}
+
+function allStatements(invocation: Invocation): string[] {
   const wanted = invocation.flags.dialect ?? invocation.address.dialect;
   const dialect = DIALECTS.find((known) => known === wanted);
   if (!dialect) throw misuse(`There is no dialect '${wanted}'. Use one of: ${DIALECTS.join(', ')}.`);
-  // Each component creates the schema and the table of versions, which they share.
-  const statements = [...new Set(COMPONENTS.flatMap((component) => schemaSql(component, dialect, invocation.tables)))];
-  invocation.report(statements, () => statements.map((statement) => `${statement};`).join('\n\n'));
+  return COMPONENTS.flatMap((component) => schemaSql(component, dialect, invocation.tables));
+}
+
+async function missingStatements(invocation: Invocation): Promise<string[]> {
+  const db = await connect(invocation, false);
+  const statements = [];
+  for (const component of COMPONENTS) statements.push(...(await missingSql(db, component)));
+  return statements;
+}
+
+async function connect(invocation: Invocation, migrate: boolean): Promise<SqlDatabase> {
+  return engineOf(await invocation.outbox({ migrate })).sql as SqlDatabase;
 }

@@ -2,8 +2,8 @@ import { raw, sql } from '../statements/fragment.js';
 import { hashOf } from '../statements/hash.js';
 import { createTableThenIndexes, type TableDialect } from '../statements/table-dialect.js';
 
-const INSUFFICIENT_PRIVILEGE = '42501';
-const READ_ONLY_TRANSACTION = '25006';
+/** A missing privilege, a search path with no schema that the role may use, and a read-only session. */
+const DENIED = ['42501', '3F000', '25006'];
 /** Stands for the schema in a statement until the server has looked it up. No prefix or table can have this name. */
 const UNKNOWN_SCHEMA = '<schema>';
 
@@ -44,6 +44,5 @@ export const postgresTables: TableDialect = {
     await work();
     return true;
   },
-  isDenied: ({ code, originalCode }) =>
-    [INSUFFICIENT_PRIVILEGE, READ_ONLY_TRANSACTION].includes(String(originalCode ?? code)),
+  isDenied: ({ code, originalCode }) => DENIED.includes(String(originalCode ?? code)),
 };
