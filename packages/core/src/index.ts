@@ -1,20 +1,21 @@
 export { TransactionalModule } from './nest/transactional-module.js';
 export type { AsyncModuleOptions } from './nest/async-options.js';
-export type { ListenerErrorContext, TransactionalModuleOptions } from './options/module-options.js';
+export type { TransactionalModuleOptions } from './runtime/module-options.js';
 
 export { NoTransactional, Transactional } from './decorators/transactional.js';
-export { TransactionManager } from './transaction-manager.js';
-export { TransactionContext } from './context/transaction-context.js';
-export type { ActiveTransactionStore, TransactionStore } from './context/transaction-store.js';
+export { TransactionManager } from './facade/transaction-manager.js';
+export { TransactionContext } from './facade/transaction-context.js';
+export type { ActiveTransactionStore, TransactionStore } from './scopes/transaction-store.js';
 export {
   TransactionPropagation,
   type IsolationLevel,
   type RollbackRule,
   type TransactionOptions,
 } from './options/transaction-options.js';
-export { TransactionPhase, type CompletionStatus } from './transaction/hooks.js';
-export type { TransactionDiagnostic, TransactionStep } from './observation/monitor.js';
-export * from './errors.js';
+export { TransactionPhase, type ListenerErrorContext } from './scopes/hooks.js';
+export type { TransactionDiagnostic } from './runtime/monitor.js';
+export type { TransactionStep } from './scopes/resource.js';
+export * from './common/errors.js';
 export { MemoryTransactionAdapter } from './adapter/memory-adapter.js';
 
 export {
@@ -29,15 +30,16 @@ export {
   type PublishResult,
 } from './events/event.js';
 export { InvalidPayloadError, type PayloadIssue, type PayloadSchema } from './events/payload-schema.js';
-export { TransactionalEventPublisher } from './events/publisher.js';
-export { TransactionalEvent, type TransactionalEventOptions } from './events/event-decorator.js';
-export { TransactionalEventListener, type TransactionalEventListenerOptions } from './events/listener-decorator.js';
+export { TransactionalEventPublisher } from './facade/publisher.js';
+export { TransactionalEvent, type TransactionalEventOptions } from './decorators/event-decorator.js';
+export { TransactionalEventListener, type TransactionalEventListenerOptions } from './decorators/listener-decorator.js';
 
-export { NonRetryableError, RetryableError, type Duration, type RetryPolicy } from '@oncommit/resilience';
-export * from './resilience/index.js';
+export { NonRetryableError, RetryableError, TimeoutError, type Duration, type RetryPolicy } from '@oncommit/resilience';
+export { WithRetry } from './decorators/with-retry.js';
+export { WithTimeout } from './decorators/with-timeout.js';
 
 // For adapter authors.
-export type { AdapterSession, TransactionAdapter } from './adapter/transaction-adapter.js';
+export type { AdapterSession, CompletionStatus, TransactionAdapter } from './adapter/transaction-adapter.js';
 export type {
   AdapterConnection,
   BeginOptions,

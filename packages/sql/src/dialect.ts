@@ -9,8 +9,12 @@ export interface Dialect {
   readonly defaultIsolationSql?: string;
   /** Selects a row if any session waits for a lock of the current transaction. */
   readonly blocksOthersSql?: string;
-  /** Matches the statements that would end the transaction they run in. */
+  /** Selects a row if the session with this id waits for a lock of the current transaction. */
+  blocksSql?(session: number): string;
+  /** Matches the statements that are known to end the transaction they run in. They are refused. */
   readonly transactionEnders: RegExp;
+  /** Whether a statement could end the transaction and start another, which the server's status would not show. */
+  mayRestartTransaction?(sql: string): boolean;
   beginStatements(options: BeginOptions): string[];
   /** Whether a driver's error is a deadlock or a serialization failure. */
   isConflict(error: object): boolean;
@@ -20,7 +24,7 @@ export interface Dialect {
 
 /** Matches a statement that starts, after any comments, with one of the `alternatives`. */
 export function startingWith(...alternatives: string[]): RegExp {
-  const comments = String.raw`(?:\s|(?:--|#)[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
+  const comments = String.raw`(?:[\s(]|(?:--|#)[^\n]*\n|/\*(?:[^*]|\*(?!/))*\*/)*`;
   return new RegExp(`^${comments}(${alternatives.join('|').replaceAll(' ', String.raw`\s+`)})\\b`, 'i');
 }
 

@@ -18,3 +18,6 @@ export class Loss {
     if (this.first) listener?.(this.first.error);
   }
 }
+
+/** How long the server gets to confirm that a side connection is closed. */
+export const CLOSE_PATIENCE = 1000;

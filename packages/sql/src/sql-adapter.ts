@@ -10,6 +10,7 @@ import {
   type TransactionAdapter,
 } from '@oncommit/core';
 import type { Dialect } from './dialect.js';
+import { checkedForRestart } from './restart-check.js';
 import { Installation } from './installation/installation.js';
 import { probeOf, type Probe } from './installation/probe.js';
 
@@ -105,8 +106,9 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
     statement: (connection: Connection) => Promise<T>,
     options?: StatementOptions,
   ): Promise<T> {
-    const ender = gate.transactional ? this.sqlDialect.transactionEnders.exec(sql) : null;
-    if (!ender) return gate.execute(statement, options);
+    if (!gate.transactional) return gate.execute(statement, options);
+    const ender = this.sqlDialect.transactionEnders.exec(sql);
+    if (!ender) return gate.execute(checkedForRestart(this.sqlDialect, sql, statement), options);
     return Promise.reject(
       new IllegalTransactionStateError(
         `A ${ender[1]?.toUpperCase()} statement was refused, since on ${this.dialect} it would end or restart the ` +

@@ -1,4 +1,5 @@
 import type { AdapterConnection, BeginOptions, Damage, SqlResult } from '@oncommit/core';
+import { causesOf, ignore } from '@oncommit/core/internal';
 import type { Dialect } from './dialect.js';
 
 /** How a borrowed connection reports to the ORM that lent it. */
@@ -9,28 +10,47 @@ export interface Lender {
   log?(sql: string): void;
 }
 
+const MARKER = 'oncommit_marker';
+/** The marker would take the statement's own savepoints with it, or be taken with them. */
+const USES_SAVEPOINTS = /\bSAVEPOINT\b|\bROLLBACK\s+(WORK\s+|TRANSACTION\s+)?TO\b/i;
+
 /** Transactions and savepoints as plain SQL. A subclass says how its driver runs a statement and fails. */
 export abstract class SqlConnection implements AdapterConnection {
   failure: unknown;
+  /** From `begin` until the transaction ends in a way that core knows of. */
+  protected expectsTransaction = false;
+  private markerLost = false;
 
   constructor(
     readonly dialect: Dialect,
     protected readonly lender: Lender,
   ) {}
 
+  get sessionId(): number | undefined {
+    return undefined;
+  }
+
+  get transactionEnded(): boolean {
+    return this.markerLost || (this.expectsTransaction && this.reportsTransaction() === false);
+  }
+
   abstract query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>>;
   abstract damageOf(error: unknown): Damage | Promise<Damage>;
   abstract isRefusal(error: unknown): boolean;
 
   begin(options: BeginOptions): Promise<void> | undefined {
+    this.expectsTransaction = true;
+    this.markerLost = false;
     return this.command(...this.dialect.beginStatements(options));
   }
 
   commit(): Promise<void> {
+    this.expectsTransaction = false;
     return this.command('COMMIT');
   }
 
   rollback(): Promise<void> {
+    this.expectsTransaction = false;
     return this.command('ROLLBACK');
   }
 
@@ -54,8 +74,47 @@ export abstract class SqlConnection implements AdapterConnection {
     return sql !== undefined && (await this.query(sql)).rows.length > 0;
   }
 
+  async blocks({ sessionId }: AdapterConnection): Promise<boolean> {
+    const sql = sessionId === undefined ? undefined : this.dialect.blocksSql?.(Number(sessionId));
+    return sql !== undefined && (await this.query(sql)).rows.length > 0;
+  }
+
+  /**
+   * Runs a statement that could end the transaction and start another, such as a procedure or a script. A savepoint
+   * marks the transaction beforehand: if the server no longer knows it afterwards, the transaction is another one.
+   */
+  async runMarked<T>(sql: string, statement: () => Promise<T>): Promise<T> {
+    if (USES_SAVEPOINTS.test(sql)) return statement();
+    await this.query(`SAVEPOINT ${MARKER}`);
+    let result: T;
+    try {
+      result = await statement();
+    } catch (error) {
+      // After a deadlock the marker is gone too, but that is a plain rollback.
+      if (!causesOf(error).some((cause) => this.dialect.isConflict(cause))) await this.checkMarker().catch(ignore);
+      throw error;
+    }
+    await this.checkMarker();
+    return result;
+  }
+
   release(broken: boolean): void {
     this.lender.release(broken);
+  }
+
+  /** What the server last said of the transaction, where the driver tells. */
+  protected reportsTransaction(): boolean | undefined {
+    return undefined;
+  }
+
+  private async checkMarker(): Promise<void> {
+    try {
+      await this.query(`RELEASE SAVEPOINT ${MARKER}`);
+    } catch (error) {
+      // With no answer, the statement may have committed as well.
+      this.markerLost = true;
+      if (!this.isRefusal(error)) throw error;
+    }
   }
 
   protected async command(...statements: string[]): Promise<void> {

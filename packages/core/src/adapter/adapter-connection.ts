@@ -26,6 +26,13 @@ export interface SqlExecutor {
 export interface AdapterConnection extends SqlExecutor {
   /** Why the connection died, once it is known to be dead. */
   readonly failure?: unknown;
+  /** The server's id of this session, where the driver knows it. */
+  readonly sessionId?: number | undefined;
+  /**
+   * Whether the server has said that the transaction is over, although core did not end it and no error rolled it
+   * back: a procedure or a script committed, say. Core reads it after every statement, and after `damageOf`.
+   */
+  readonly transactionEnded?: boolean;
 
   begin(options: BeginOptions): Promise<void> | undefined;
   /** Rejects unless the work is stored. */
@@ -42,16 +49,22 @@ export interface AdapterConnection extends SqlExecutor {
   damageOf(error: unknown): Damage | Promise<Damage>;
   /** Whether `error` is the database's own answer. A COMMIT that fails in any other way has an unknown outcome. */
   isRefusal(error: unknown): boolean;
+  /** Whether a commit that failed with `error` never sent its COMMIT, so that nothing can have been stored. */
+  commitUnsent?(error: unknown): boolean;
   /** Asks the database to stop the running statement. Resolves once the request cannot hit a later one. */
   interrupt?(): Promise<void>;
   /** Whether any other session is waiting for a lock that this connection's transaction holds. */
   blocksOthers?(): Promise<boolean>;
+  /** Whether the session of `other` is waiting for such a lock. False where the server cannot show that. */
+  blocks?(other: AdapterConnection): Promise<boolean>;
   /** Hands the connection back. A `broken` one must be closed, never reused. */
   release(broken: boolean): void;
 }
 
 /** A connection outside the ORM's pool. It does not reconnect: after `onLost`, open another. */
 export interface SideConnection extends SqlExecutor {
+  /** The server's id of this session, where the driver knows it. */
+  readonly sessionId?: number | undefined;
   /** Subscribes to a notification channel, on databases that have them. */
   listen?(channel: string, notified: (payload: string) => void): Promise<void>;
   onLost(lost: (error: unknown) => void): void;

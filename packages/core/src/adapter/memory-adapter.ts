@@ -1,4 +1,4 @@
-import { TransactionSetupError } from '../errors.js';
+import { TransactionSetupError } from '../common/errors.js';
 import type { IsolationLevel } from '../options/transaction-options.js';
 import type { AdapterConnection } from './adapter-connection.js';
 import type { AdapterSession, TransactionAdapter } from './transaction-adapter.js';

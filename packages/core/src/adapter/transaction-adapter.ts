@@ -1,7 +1,9 @@
-import type { CompletionStatus } from '../context/transaction-store.js';
 import type { IsolationLevel } from '../options/transaction-options.js';
 import type { AdapterConnection, SideConnection } from './adapter-connection.js';
 import type { AdapterHost, Gate } from './gate.js';
+
+/** How work ended. `'unknown'` means that COMMIT got no answer, or that a statement ended the transaction. */
+export type CompletionStatus = 'committed' | 'rolled-back' | 'unknown';
 
 /**
  * Connects one ORM client to oncommit. An adapter holds mechanics only: it lends connections, and sends the ORM's

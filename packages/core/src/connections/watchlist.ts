@@ -1,5 +1,5 @@
 import { startTimer } from '@oncommit/resilience/internal';
-import { inFrame } from '../context/frame.js';
+import { outsideTransactions } from '../common/async-context.js';
 
 /** Reports the entries that stay for `delay`. Nearly all leave at once, so they share one timer. */
 export class Watchlist<Entry> {
@@ -23,8 +23,8 @@ export class Watchlist<Entry> {
   }
 
   private arm(delay: number): void {
-    // Outside every frame, or the timer would keep a transaction from being collected.
-    this.timer = inFrame(undefined, () => startTimer(delay, () => this.sweep()).unref());
+    // The timer would otherwise keep its caller's transaction from being collected.
+    this.timer = outsideTransactions(() => startTimer(delay, () => this.sweep()).unref());
   }
 
   private sweep(): void {

@@ -1,7 +1,7 @@
 import { Inject, Optional } from '@nestjs/common';
-import { currentFrame } from '../context/frame.js';
-import { TransactionSetupError } from '../errors.js';
-import type { Runtime } from '../runtime.js';
+import { currentFrame } from '../scopes/frame.js';
+import { TransactionSetupError } from '../common/errors.js';
+import type { Runtime } from '../runtime/runtime.js';
 
 /** Both the injection token of an application's runtime, and the property that Nest injects it into. */
 export const RUNTIME = Symbol.for('oncommit.runtime');
@@ -25,7 +25,10 @@ export function bindRuntime(instance: object, runtime: Runtime): void {
 
 /** The instance's own application; for one made by hand, that of the transaction it is called in. */
 export function runtimeOf(instance: unknown): Runtime | undefined {
-  return (instance as { [RUNTIME]?: Runtime } | undefined)?.[RUNTIME] ?? currentFrame()?.database?.runtime;
+  return (
+    (instance as { [RUNTIME]?: Runtime } | undefined)?.[RUNTIME] ??
+    (currentFrame()?.database?.runtime as Runtime | undefined)
+  );
 }
 
 export function missingRuntime(label: string): TransactionSetupError {

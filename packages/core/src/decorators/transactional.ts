@@ -1,8 +1,8 @@
 import { ignore } from '@oncommit/resilience/internal';
 import { Plan } from '../options/plan.js';
 import type { TransactionOptions } from '../options/transaction-options.js';
-import { isThenable } from '../propagation/invoke.js';
-import { propagate } from '../propagation/propagate.js';
+import { isThenable } from '../common/invoke.js';
+import { runCall } from '../retries/run-call.js';
 import { addLayer, layersOf, type Layer, type Method, type MethodInfo } from './method-layers.js';
 import { missingRuntime, runtimeOf } from './runtime-binding.js';
 
@@ -70,7 +70,7 @@ function inTransaction(inner: Method, method: MethodInfo, options: TransactionOp
     try {
       if (!runtime) throw missingRuntime(method.label);
       const plan = runtime.withDefaults(stated);
-      return propagate(runtime.database(plan.connection, plan.label), plan, () => {
+      return runCall(runtime.database(plan.connection, plan.label), plan, () => {
         called = true;
         return inner.apply(this, args);
       });

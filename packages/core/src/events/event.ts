@@ -1,6 +1,6 @@
 import type { Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
-import type { CompletionStatus } from '../transaction/hooks.js';
+import type { CompletionStatus } from '../adapter/transaction-adapter.js';
 import { compileSchema, type PayloadSchema } from './payload-schema.js';
 
 /** A named event. `Payload` is what listeners get, and `Input` is what `publish` takes. */

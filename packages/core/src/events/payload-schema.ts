@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { isThenable } from '../propagation/invoke.js';
+import { isThenable } from '../common/invoke.js';
 
 interface StandardIssue {
   readonly message: string;

@@ -1,8 +1,8 @@
 import type { OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
 import { bindRuntime, wantsRuntime } from '../decorators/runtime-binding.js';
-import type { Listener } from '../events/event-bus.js';
-import { listenerMark } from '../events/listener-decorator.js';
-import type { Runtime } from '../runtime.js';
+import type { Listener } from '../runtime/event-bus.js';
+import { listenerMark } from '../decorators/listener-decorator.js';
+import type { Runtime } from '../runtime/runtime.js';
 import type { ComponentFinder } from './component-finder.js';
 
 /** Starts and stops the runtime with the Nest application. */

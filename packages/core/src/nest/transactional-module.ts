@@ -1,11 +1,11 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { ModulesContainer } from '@nestjs/core';
 import { RUNTIME } from '../decorators/runtime-binding.js';
-import { TransactionSetupError } from '../errors.js';
-import { TransactionalEventPublisher } from '../events/publisher.js';
-import type { TransactionalModuleOptions } from '../options/module-options.js';
-import type { Runtime } from '../runtime.js';
-import { TransactionManager } from '../transaction-manager.js';
+import { TransactionSetupError } from '../common/errors.js';
+import { TransactionalEventPublisher } from '../facade/publisher.js';
+import type { TransactionalModuleOptions } from '../runtime/module-options.js';
+import type { Runtime } from '../runtime/runtime.js';
+import { TransactionManager } from '../facade/transaction-manager.js';
 import { optionsProvider, type AsyncModuleOptions } from './async-options.js';
 import { ComponentFinder } from './component-finder.js';
 import { RuntimeLifecycle } from './runtime-lifecycle.js';

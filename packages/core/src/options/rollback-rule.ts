@@ -1,5 +1,5 @@
 import type { ErrorClass } from '@oncommit/resilience';
-import { causesOf } from '../causes.js';
+import { causesOf } from '../common/causes.js';
 import type { RollbackRule } from './transaction-options.js';
 
 /** Turns a rule into a test of one error. */

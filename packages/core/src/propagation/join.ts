@@ -1,16 +1,16 @@
 import { within } from '@oncommit/resilience/internal';
-import { inFrame, type Frame } from '../context/frame.js';
+import { inFrame, type Frame } from '../scopes/frame.js';
 import type { Plan } from '../options/plan.js';
-import { timeoutError } from '../transaction/scope-errors.js';
-import type { Scope } from '../transaction/scope.js';
-import { invoke, refusalOfDeferred } from './invoke.js';
+import { timeoutError } from '../scopes/scope-errors.js';
+import type { Scope } from '../scopes/scope.js';
+import { invoke, refusalOfDeferred } from '../common/invoke.js';
 
 /** Runs `work` inside a scope that someone else owns. The owner waits for it, and cannot commit if it failed. */
 export function join(scope: Scope, plan: Plan, work: () => unknown, frame: Frame | undefined): unknown {
   const { calls, database } = scope;
   if (frame?.database !== database) {
     // Its caller is in a transaction on another connection, which must not get this call's events and hooks.
-    const own = { outer: frame, database, scope, detour: frame?.detour };
+    const own = { outer: frame, database, scope, bypass: frame?.bypass };
     return inFrame(own, () => join(scope, plan, work, own));
   }
   database.monitor.record('join', scope, plan.label);
@@ -39,7 +39,8 @@ export function join(scope: Scope, plan: Plan, work: () => unknown, frame: Frame
 }
 
 function fail(scope: Scope, plan: Plan, cause: unknown): void {
-  if (plan.rollsBackOn(cause)) scope.condemn({ reason: `${plan.label} failed and its error was caught`, cause });
+  if (plan.rollsBackOn(cause))
+    scope.markRollbackOnly({ reason: `${plan.label} failed and its error was caught`, cause });
   scope.calls.leave();
 }
 

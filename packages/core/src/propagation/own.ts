@@ -1,9 +1,9 @@
 import { startTimer } from '@oncommit/resilience/internal';
-import { inFrame } from '../context/frame.js';
+import { inFrame } from '../scopes/frame.js';
 import type { Plan } from '../options/plan.js';
-import { timeoutError } from '../transaction/scope-errors.js';
-import type { Scope } from '../transaction/scope.js';
-import { invoke, refusalOfDeferred } from './invoke.js';
+import { timeoutError } from '../scopes/scope-errors.js';
+import type { Scope } from '../scopes/scope.js';
+import { invoke, refusalOfDeferred } from '../common/invoke.js';
 
 /** Runs `work` as the owner of `scope`, and ends the scope. */
 export function own(scope: Scope, plan: Plan, work: () => unknown): unknown {
@@ -44,7 +44,8 @@ async function conclude(scope: Scope, plan: Plan, result: unknown, deadline?: De
   } catch (error) {
     deadline?.cancel();
     await scope.rollback(error);
-    throw error;
+    // Any other error would say that the work is undone.
+    throw scope.transaction.endedEarly() ?? error;
   } finally {
     deadline?.cancel();
     const completing = scope.complete();

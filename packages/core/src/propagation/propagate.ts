@@ -1,45 +1,39 @@
-import { currentFrame, inFrame, withoutSpent, type Frame } from '../context/frame.js';
-import { IllegalTransactionStateError } from '../errors.js';
+import { ignore } from '@oncommit/resilience/internal';
+import { IllegalTransactionStateError } from '../common/errors.js';
+import { invoke } from '../common/invoke.js';
 import type { Plan } from '../options/plan.js';
 import { ISOLATION_LEVELS } from '../options/transaction-options.js';
-import { watchOn } from '../resilience/call-watch.js';
-import { Savepoint } from '../transaction/savepoint.js';
-import { enter } from '../transaction/scope-gate.js';
-import type { Scope } from '../transaction/scope.js';
-import { Transaction, type Origin } from '../transaction/transaction.js';
-import type { Database } from './database.js';
-import { invoke } from './invoke.js';
+import { activeScopeOn, committingOn, currentFrame, inFrame, withoutFinished } from '../scopes/frame.js';
+import type { Resource } from '../scopes/resource.js';
+import { Savepoint, type SavepointOptions } from '../scopes/savepoint.js';
+import type { ScopeOptions } from '../scopes/scope-view.js';
+import type { Scope } from '../scopes/scope.js';
+import { Transaction } from '../scopes/transaction.js';
 import { join } from './join.js';
 import { own } from './own.js';
-import { withRetries } from './retries.js';
+
+interface StartOptions extends ScopeOptions {
+  /** Called if the call starts a transaction, ahead of its work. */
+  readonly onStart?: (transaction: Transaction) => void;
+}
 
 /**
  * The propagation algorithm. `work` is called synchronously, so a synchronous method stays synchronous. A refusal is
- * thrown before `work` is called.
+ * thrown before `work` is called. `options` apply to the transaction or savepoint that the call starts, if any.
  */
-export function propagate(database: Database, plan: Plan, work: () => unknown): unknown {
+export function propagate(database: Resource, plan: Plan, work: () => unknown, options?: StartOptions): unknown {
   const frame = currentFrame();
-  const watch = watchOn(frame);
-  if (!watch) return dispatch(database, frame, plan, work);
-  return watch.call(database, plan.label, work, (watched) => dispatch(database, frame, plan, watched));
-}
-
-function dispatch(database: Database, frame: Frame | undefined, plan: Plan, work: () => unknown): unknown {
-  const scope = database.scopeIn(frame);
-  if (scope?.configuredBy === plan.stated) {
-    scope.configuredBy = undefined;
-    return work();
-  }
+  const scope = activeScopeOn(database, frame);
+  if (scope?.claimConfiguration(plan.stated)) return work();
   switch (plan.propagation) {
     case 'REQUIRED':
-      return scope
-        ? join(joinable(scope, plan), plan, work, frame)
-        : start(database, plan, work, database.committing());
+      if (scope) return join(joinable(scope, plan), plan, work, frame);
+      return start(database, plan, work, options, committingOn(database));
     case 'NESTED':
-      if (scope) return own(openSavepoint(scope, plan), plan, work);
-      return start(database, plan, work, database.committing());
+      if (scope) return own(openSavepoint(scope, plan, options), plan, work);
+      return start(database, plan, work, options, committingOn(database));
     case 'REQUIRES_NEW':
-      return start(database, plan, work);
+      return start(database, plan, work, options);
     case 'SUPPORTS':
       return scope ? join(joinable(scope, plan), plan, work, frame) : work();
     case 'MANDATORY':
@@ -49,33 +43,36 @@ function dispatch(database: Database, frame: Frame | undefined, plan: Plan, work
       if (scope?.state !== 'open') return work();
       throw refusal(plan, `is NEVER, but was called in the transaction of ${scope.label}. Call it before or after.`);
     case 'NOT_SUPPORTED':
-      return inFrame({ outer: withoutSpent(frame, database), database, scope: undefined }, () => invoke(work));
+      return inFrame({ outer: withoutFinished(frame, database), database, scope: undefined }, () => invoke(work));
   }
 }
 
-function start(database: Database, plan: Plan, work: () => unknown, after?: Transaction): unknown {
+function start(
+  database: Resource,
+  plan: Plan,
+  work: () => unknown,
+  options: StartOptions | undefined,
+  after?: Transaction,
+): unknown {
   const { replica, readOnly } = plan.owning;
   if (replica && !readOnly) throw refusal(plan, 'asks for a replica, which cannot write. Add readOnly: true.');
+  database.attachment.ensure();
+  const proof = database.adapter.untilProved?.();
+  proof?.catch(ignore);
+
   const caller = currentFrame();
-  const origin = { frame: withoutSpent(caller, database), after };
-  if (origin.frame === caller) return attempt(database, plan, work, origin);
-  // The transaction's own promises would keep the spent frames alive too.
-  return inFrame({ outer: origin.frame, database, scope: undefined }, () => attempt(database, plan, work, origin));
+  const frame = withoutFinished(caller, database);
+  const run = (): unknown => {
+    const transaction = new Transaction(database, plan, { frame, after, proof }, options);
+    options?.onStart?.(transaction);
+    return own(transaction, plan, work);
+  };
+  // The transaction's own promises would keep the finished frames alive too.
+  return frame === caller ? run() : inFrame({ outer: frame, database, scope: undefined }, run);
 }
 
-function attempt(database: Database, plan: Plan, work: () => unknown, origin: Origin): unknown {
-  const { retry } = plan.owning;
-  if (!retry) return own(new Transaction(database, plan, origin), plan, work);
-  return withRetries(
-    database,
-    retry,
-    () => new Transaction(database, plan, origin),
-    (next) => own(next, plan, work),
-  );
-}
-
-export function openSavepoint(scope: Scope, plan: Plan): Savepoint {
-  return new Savepoint(enter(joinable(scope, plan)), plan.label, currentFrame());
+export function openSavepoint(scope: Scope, plan: Plan, options?: SavepointOptions): Savepoint {
+  return new Savepoint(joinable(scope, plan).destination(), plan.label, currentFrame(), options);
 }
 
 function joinable(scope: Scope, plan: Plan): Scope {

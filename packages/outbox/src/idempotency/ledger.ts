@@ -67,7 +67,7 @@ export class Ledger {
       });
       await this.keys.complete(call, text, scope);
     } catch (cause) {
-      scope.condemn({ reason: 'the outcome of an @Idempotent call could not be stored', cause });
+      scope.markRollbackOnly({ reason: 'the outcome of an @Idempotent call could not be stored', cause });
       throw cause;
     }
   }

@@ -56,20 +56,18 @@ export class ListenerTransactions {
     const { database } = this.engine;
     let ticket: Ticket | undefined;
     let scope: Scope | undefined;
+    // The acknowledgement must not count as the listener's own write.
+    const enrol = (own: Scope): void => own.enlist(this.writer, { job, scope: own }, { touches: false });
+    const admit = (): Promise<void> | undefined => (ticket ??= this.share.ticket(this.listener.id)).admit();
+    const start = (): unknown => {
+      scope = database.currentScope() as Scope;
+      // A group acknowledges all its members or none, lest a crash run one again after a later one of its key.
+      if (as === 'member') enrol(scope);
+      return job.call(scope, work);
+    };
     try {
-      await database.run(this.plans[as], () => {
-        const own = (scope = database.currentScope() as Scope);
-        own.configuredBy = this.stated;
-        // Not `enlist`, which would count as the listener's own write.
-        const enrol = (): void => {
-          if (as === 'alone') own.transaction.admit = (ticket ??= this.share.ticket(this.listener.id)).admit;
-          own.transaction.writers.add(this.writer, { job, scope: own }, own);
-        };
-        // A group acknowledges all its members or none, lest a crash run one again after a later one of its key.
-        if (as === 'member') enrol();
-        else own.onFirstTouch = enrol;
-        return job.call(own, work);
-      });
+      const onFirstTouch = as === 'alone' ? enrol : undefined;
+      await database.run(this.plans[as], start, { configuredBy: this.stated, onFirstTouch, admit });
     } catch (error) {
       // Under `rollbackOnError` the work commits and the error is rethrown. Another attempt would double that work.
       if (scope?.state !== 'committed' && scope?.state !== 'released') throw error;
@@ -92,11 +90,7 @@ export class ListenerTransactions {
     const { database } = this.engine;
     const ticket = this.share.ticket(this.listener.id);
     try {
-      await database.run(this.plans.group, () => {
-        const scope = database.currentScope() as Scope;
-        scope.transaction.admit = ticket.admit;
-        return members(scope);
-      });
+      await database.run(this.plans.group, () => members(database.currentScope() as Scope), { admit: ticket.admit });
     } finally {
       ticket.release();
     }

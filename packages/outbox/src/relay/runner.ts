@@ -64,7 +64,7 @@ export class Runner {
       else if (job.outcome === undefined) await this.attempt(job, role);
       if (job.outcome !== 'succeeded') halted.add(job.lane);
       else if (!group && !job.closed) job.lane.unacknowledged.push(job);
-      if (group && (group.doomed || this.isConflict(job.error))) throw job.error;
+      if (group && (group.isRollbackOnly || this.isConflict(job.error))) throw job.error;
     }
   }
 

@@ -17,7 +17,7 @@ export function isDatabaseFault(error: unknown, { transaction, database: { adapt
     FAULTS.some((type) => cause instanceof type) ||
     codesOf(cause).some((code) => SERVER_TROUBLE[adapter.dialect]?.test(String(code)));
   try {
-    transaction.assertConnected();
+    transaction.assertIntact();
     return causesOf(error).some(isFault);
   } catch {
     return true;

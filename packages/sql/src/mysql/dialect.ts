@@ -24,6 +24,24 @@ const IMPLICIT_COMMITS = [
   'FLUSH',
 ];
 
+/** These can call only functions and triggers, which the server does not let commit. */
+const ORDINARY = startingWith(
+  ...'SELECT INSERT UPDATE DELETE REPLACE WITH VALUES TABLE DO SHOW EXPLAIN DESCRIBE'.split(' '),
+  'SET @',
+);
+const QUOTED = /'(?:[^'\\]|\\[^])*'|"(?:[^"\\]|\\[^])*"|`[^`]*`/g;
+const SECOND_STATEMENT = /;\s*\S/;
+
+/** The server runs what stands in a versioned comment. */
+function startsOrdinarily(sql: string): boolean {
+  const start = ORDINARY.exec(sql)?.[0];
+  return start !== undefined && !/\/\*M?!/.test(start);
+}
+
+function isScript(sql: string): boolean {
+  return SECOND_STATEMENT.test(sql) && SECOND_STATEMENT.test(sql.replace(QUOTED, ''));
+}
+
 /** MySQL and MariaDB. */
 export const mysql: Dialect = {
   name: 'mysql',
@@ -31,6 +49,9 @@ export const mysql: Dialect = {
   defaultIsolationSql: `SHOW VARIABLES WHERE Variable_name IN ('transaction_isolation', 'tx_isolation')`,
   // Needs the PROCESS privilege. Without it, the server's own lock wait timeout ends the wait.
   blocksOthersSql: 'SELECT 1 FROM sys.innodb_lock_waits WHERE blocking_pid = CONNECTION_ID() LIMIT 1',
+  blocksSql: (session) =>
+    `SELECT 1 FROM sys.innodb_lock_waits WHERE blocking_pid = CONNECTION_ID() AND waiting_pid = ${session} LIMIT 1`,
+  mayRestartTransaction: (sql) => !startsOrdinarily(sql) || isScript(sql),
   transactionEnders: startingWith(...TRANSACTION_CONTROL, ...IMPLICIT_COMMITS),
   beginStatements: ({ isolation, readOnly }) => [
     ...(isolation ? [`SET TRANSACTION ISOLATION LEVEL ${isolation}`] : []),

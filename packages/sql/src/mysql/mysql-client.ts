@@ -1,10 +1,13 @@
 import type { SideConnection, SqlResult } from '@oncommit/core';
-import { Loss } from '../loss.js';
+import { within } from '@oncommit/core/internal';
+import { CLOSE_PATIENCE, Loss } from '../loss.js';
 
 /** The parts of a `mysql2` connection, in its callback form, that are used here. */
 export interface MysqlClient {
   readonly threadId: number;
   readonly config: object;
+  /** The status flags of the server's latest answer. */
+  readonly serverStatus?: number;
   query(sql: string, values: unknown, callback: (error: unknown, result: unknown) => void): unknown;
   connect(callback: (error: unknown) => void): void;
   destroy(): void;
@@ -55,18 +58,29 @@ export async function openMysqlSideConnection(client: MysqlClient): Promise<Side
 export function mysqlSideConnection(side: MysqlClient): SideConnection {
   const loss = new Loss();
   side.on('error', loss.report);
+  let running = 0;
   return {
-    query: <Row>(sql: string, parameters?: readonly unknown[]) =>
-      queryMysql<Row>(side, sql, parameters).catch((error) => {
+    get sessionId() {
+      return side.threadId;
+    },
+    async query<Row>(sql: string, parameters?: readonly unknown[]) {
+      running++;
+      try {
+        return await queryMysql<Row>(side, sql, parameters);
+      } catch (error) {
         // mysql2 gives a fatal error to the running statement, and then emits nothing.
-        if (isFatal(error)) loss.report(error);
+        if (isFatal(error as object)) loss.report(error);
         throw error;
-      }),
+      } finally {
+        running--;
+      }
+    },
     onLost: (lost) => loss.notify(lost),
     async close() {
       loss.notify(undefined);
-      if (loss.happened) side.destroy();
-      else await new Promise<void>((resolve) => side.end(() => resolve()));
+      // A polite end waits for the running statement and for the server, and a silent connection has neither.
+      if (loss.happened || running > 0) return side.destroy();
+      await within(CLOSE_PATIENCE, new Promise<void>((resolve) => side.end(() => resolve())), () => side.destroy());
     },
   };
 }

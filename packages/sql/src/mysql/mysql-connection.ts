@@ -7,7 +7,11 @@ const SERVER_STATUS_IN_TRANS = 1;
 /** Server shutdown, error during commit, connection killed, and closed for inactivity. */
 const NO_ANSWER = [1053, 1180, 1927, 4031];
 
+/** How `mysql2` turns down a statement without sending it. The `mariadb` driver has a code for that. */
+const NOT_SENT = /^Can't (add new command when connection is|write) in closed state/;
+
 interface DriverError {
+  readonly message?: string;
   readonly errno?: number;
   readonly code?: string;
   readonly sqlState?: string;
@@ -26,6 +30,10 @@ export class MysqlConnection extends SqlConnection {
     native.on('error', this.onError);
   }
 
+  override get sessionId(): number {
+    return this.native.threadId;
+  }
+
   query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>> {
     return queryMysql(this.native, sql, parameters);
   }
@@ -38,6 +46,12 @@ export class MysqlConnection extends SqlConnection {
     return sendMysql(this.native, sql);
   }
 
+  /** Older releases of `mysql2` keep no status. */
+  protected override reportsTransaction(): boolean | undefined {
+    const { serverStatus } = this.native;
+    return serverStatus === undefined ? undefined : (serverStatus & SERVER_STATUS_IN_TRANS) !== 0;
+  }
+
   /** Which errors roll back more than their statement depends on the server's settings, so the server is asked. */
   async damageOf(error: unknown): Promise<Damage> {
     const cause = driverErrorOf(error);
@@ -45,7 +59,9 @@ export class MysqlConnection extends SqlConnection {
     if (this.failure !== undefined || isFatal(cause) || cause.code === 'PROTOCOL_SEQUENCE_TIMEOUT') return 'connection';
     try {
       const { serverStatus } = await sendMysql<{ serverStatus: number }>(this.native, 'DO 0');
-      return serverStatus & SERVER_STATUS_IN_TRANS ? 'statement' : 'transaction';
+      if (serverStatus & SERVER_STATUS_IN_TRANS) return 'statement';
+      this.expectsTransaction = false;
+      return 'transaction';
     } catch {
       return 'connection';
     }
@@ -54,6 +70,11 @@ export class MysqlConnection extends SqlConnection {
   isRefusal(error: unknown): boolean {
     const { sqlState, errno = 0, fatal } = driverErrorOf(error);
     return sqlState !== undefined && !fatal && !NO_ANSWER.includes(errno);
+  }
+
+  commitUnsent(error: unknown): boolean {
+    const { code, message = '' } = driverErrorOf(error);
+    return code === 'ER_CMD_CONNECTION_CLOSED' || NOT_SENT.test(message);
   }
 
   async interrupt(): Promise<void> {

@@ -46,10 +46,14 @@ export class MariadbClient implements MysqlClient {
     return this.driverConnection.threadId;
   }
 
+  get serverStatus(): number {
+    return this.driverConnection.info.status;
+  }
+
   query(sql: string, values: unknown, callback: (error: unknown, result: unknown) => void): void {
     const done: Callback = (error, result) => {
       if (error || Array.isArray(result)) callback(error, result && [...(result as unknown[])]);
-      else callback(null, { ...(result as object), serverStatus: this.driverConnection.info.status });
+      else callback(null, { ...(result as object), serverStatus: this.serverStatus });
     };
     settle(this.driverConnection.query({ sql, ...AS_MYSQL2 }, values, done), done);
   }

@@ -10,6 +10,10 @@ export const postgres: Dialect = {
   defaultIsolationSql: `SELECT current_setting('default_transaction_isolation') AS level`,
   blocksOthersSql:
     'SELECT 1 FROM pg_locks WHERE NOT granted AND pg_backend_pid() = ANY (pg_blocking_pids(pid)) LIMIT 1',
+  // The session may wait behind others that wait for this transaction.
+  blocksSql: (session) => `WITH RECURSIVE ahead (pid) AS (
+      SELECT unnest(pg_blocking_pids(${session})) UNION SELECT unnest(pg_blocking_pids(pid)) FROM ahead
+    ) SELECT 1 FROM ahead WHERE pid = pg_backend_pid()`,
   transactionEnders: startingWith(...TRANSACTION_CONTROL, 'PREPARE TRANSACTION'),
   beginStatements: ({ isolation, readOnly }) => [
     `START TRANSACTION${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`,

@@ -1,6 +1,7 @@
 import {
-  CommitUnknownError,
+  TransactionSetupError,
   UnexpectedRollbackError,
+  type AdapterConnection,
   type BeginOptions,
   type Damage,
   type SqlResult,
@@ -8,19 +9,26 @@ import {
 import { SqlConnection, type Lender } from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
-import { canFuse, sendFused } from './fused-query.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
+import { WireTap } from './wire-tap.js';
 
 export interface PgConnectionOptions {
   /** `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   readonly fuseBegin?: boolean;
 }
 
+/** How pg turns down a statement without sending it. */
+const NOT_SENT = /is not queryable$/;
+
 /** A `pg` client. BEGIN and savepoint commands are held back, and travel with the next statement. */
 export class PgConnection extends SqlConnection {
   private readonly held: string[] = [];
+  /** Set from `begin` until the transaction's end is on its way. */
   private beginCommand: string | undefined;
+  private readonly tap: WireTap | undefined;
+  /** For a client with no tap: what its results have shown, and whether it was given COMMIT. */
   private endedByStatement = false;
+  private commitAsked = false;
   private readonly onError = (error: unknown): void => void (this.failure ??= error);
 
   constructor(
@@ -29,18 +37,29 @@ export class PgConnection extends SqlConnection {
     private readonly options: PgConnectionOptions = {},
   ) {
     super(postgres, lender);
+    this.tap = WireTap.of(native);
     // A pool does not listen to a client that it has lent, and an error with no listener ends the process.
     native.on?.('error', this.onError);
   }
 
+  override get sessionId(): number | undefined {
+    return this.native.processID ?? undefined;
+  }
+
+  override get transactionEnded(): boolean {
+    return this.beginCommand !== undefined && (this.tap ? this.tap.ended !== undefined : this.endedByStatement);
+  }
+
   /** Stands in for the promise form of `client.query`. */
   send(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
-    if (this.held.length > 0 && this.options.fuseBegin !== false && canFuse(this.native, query, values)) {
-      return sendFused(this.native, this.held, query, values);
+    if (!this.tap) return this.sendUntapped(query, values);
+    if (this.held.length > 0) {
+      // A statement that fetches its rows in pages has no Sync for the commands to share.
+      const paged = typeof query !== 'string' && query.rows;
+      if (paged || !this.fuses) return this.flush().then(() => this.native.query(query, values));
+      this.tap.sendAhead(this.held.splice(0));
     }
-    const text = typeof query === 'string' ? query : query.text;
-    const mayBeScript = this.beginCommand !== undefined && text?.includes(';');
-    return this.held.length > 0 || mayBeScript ? this.sendPlain(query, values) : this.native.query(query, values);
+    return this.native.query(query, values);
   }
 
   async query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>> {
@@ -48,10 +67,16 @@ export class PgConnection extends SqlConnection {
   }
 
   override async flush(): Promise<void> {
-    while (this.held.length > 0) await this.native.query(this.held.shift() as string);
+    while (this.held.length > 0) {
+      const command = this.held.shift() as string;
+      await this.native.query(command);
+      if (command === this.beginCommand && this.tap && !this.tap.begun) throw unconfirmed('BEGIN');
+    }
   }
 
   override begin(options: BeginOptions): undefined {
+    this.tap?.reset();
+    this.endedByStatement = this.commitAsked = false;
     [this.beginCommand] = postgres.beginStatements(options);
     this.hold(this.beginCommand as string);
   }
@@ -71,41 +96,56 @@ export class PgConnection extends SqlConnection {
   }
 
   override commit(): Promise<void> {
-    return this.end('COMMIT')?.then(assertCommitted) ?? Promise.resolve();
+    if (!this.end('COMMIT')) return Promise.resolve();
+    this.commitAsked = true;
+    this.tap?.expectCommit();
+    return this.native.query('COMMIT').then((result) => this.assertCommitted(result));
   }
 
   async commitAfter(sql: string, parameters?: readonly unknown[]): Promise<void> {
-    if (this.options.fuseBegin === false || !canFuse(this.native, sql, parameters)) {
-      await this.send(sql, parameters);
-      return this.commit();
-    }
-    this.lender.log?.('COMMIT');
+    if (this.fuses) this.tap?.expectCommit(sql);
     // An aborted transaction refuses the statement, so the server never gets to a COMMIT that would roll back.
-    await sendFused(this.native, this.held, sql, parameters, 'COMMIT');
-    this.beginCommand = undefined;
+    const result = await this.send(sql, parameters);
+    if (!this.tap?.commitWritten) return this.commit();
+    this.end('COMMIT');
+    this.assertCommitted(result);
   }
 
   override async rollback(): Promise<void> {
-    await this.end('ROLLBACK');
+    if (this.end('ROLLBACK')) await this.native.query('ROLLBACK');
   }
 
   damageOf(error: unknown): Damage {
-    if (this.failure !== undefined) return 'connection';
-    return this.endedByStatement ? 'transaction' : postgresDamageOf(error);
+    return this.failure === undefined ? postgresDamageOf(error) : 'connection';
   }
 
   isRefusal(error: unknown): boolean {
     return isPostgresRefusal(error);
   }
 
+  commitUnsent(error: unknown): boolean {
+    return !(this.tap?.commitWritten ?? (this.commitAsked && !NOT_SENT.test((error as Error)?.message)));
+  }
+
   interrupt(): Promise<void> {
     return requestCancel(this.native);
   }
 
+  /** An aborted transaction can answer no question. */
+  override async blocks(other: AdapterConnection): Promise<boolean> {
+    return !this.tap?.aborted && super.blocks(other);
+  }
+
   override release(broken: boolean): void {
+    this.tap?.cancel();
     // A broken client may still report the end of its socket.
     if (!broken) this.native.removeListener?.('error', this.onError);
     super.release(broken);
+  }
+
+  /** pg's pipeline mode writes statements while others are unanswered, so their answers could not be told apart. */
+  private get fuses(): boolean {
+    return this.options.fuseBegin !== false && !this.native.pipeline;
   }
 
   private hold(sql: string): void {
@@ -113,34 +153,46 @@ export class PgConnection extends SqlConnection {
     this.held.push(sql);
   }
 
-  private async sendPlain(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
+  private async sendUntapped(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
     await this.flush();
     const result = await this.native.query(query, values);
-    // The tag catches a script that begins again, and older releases of pg, which do not tell the status.
-    const committed = Array.isArray(result) && result.some(({ command }: PgResult) => command === 'COMMIT');
-    if (!committed && this.native.getTransactionStatus?.() !== 'I') return result;
-    this.endedByStatement = true;
-    throw new CommitUnknownError(
-      'A SQL script ended the transaction that it ran in, so earlier work may be stored. Remove its COMMIT or ROLLBACK.',
-    );
+    // The tags catch a script that begins again, and a client that does not tell the status.
+    const tags = [result].flat().map(({ command }) => command ?? '');
+    this.endedByStatement ||=
+      tags.some((tag) => /^(COMMIT|BEGIN|START)/.test(tag)) || this.native.getTransactionStatus?.() === 'I';
+    return result;
   }
 
-  /** Ending the transaction ends its savepoints too, so what is held back need not be sent. */
-  private end(sql: 'COMMIT' | 'ROLLBACK'): Promise<PgResult> | undefined {
-    const begun = this.beginCommand !== undefined && this.held[0] !== this.beginCommand;
-    if (this.beginCommand !== undefined) this.lender.log?.(sql);
+  /** Ending the transaction ends its savepoints too, so what is held back is dropped. False if BEGIN is among that. */
+  private end(sql: 'COMMIT' | 'ROLLBACK'): boolean {
+    const { beginCommand } = this;
+    if (beginCommand !== undefined) this.lender.log?.(sql);
+    const begun = beginCommand !== undefined && this.held[0] !== beginCommand;
     this.beginCommand = undefined;
     this.held.length = 0;
-    return begun ? this.native.query(sql) : undefined;
+    this.tap?.cancel();
+    return begun;
+  }
+
+  /** An aborted transaction answers COMMIT with success, and only its tag tells. */
+  private assertCommitted({ command }: PgResult): void {
+    if (command === 'ROLLBACK') {
+      throw new UnexpectedRollbackError(
+        "PostgreSQL rolled the transaction back at COMMIT, since a statement sent on the driver's own connection " +
+          'had failed. Let that error propagate, or run the statement NESTED.',
+      );
+    }
+    if (!this.tap?.begun || this.tap.ended === 'committed') return;
+    // The transaction may still be open, so the connection must not go back to the pool.
+    this.failure ??= unconfirmed('COMMIT');
+    throw this.failure;
   }
 }
 
-/** An aborted transaction answers COMMIT with success, and only its tag tells. */
-function assertCommitted({ command }: PgResult): void {
-  if (command !== 'ROLLBACK') return;
-  throw new UnexpectedRollbackError(
-    "PostgreSQL rolled the transaction back at COMMIT, since a statement sent on the driver's own connection " +
-      'had failed. Let that error propagate, or run the statement NESTED.',
+function unconfirmed(command: string): TransactionSetupError {
+  return new TransactionSetupError(
+    `PostgreSQL did not confirm ${command}, although the pg client reported success. Something wraps client.query ` +
+      'and drops or changes statements: remove it, or let it pass transaction commands through.',
   );
 }
 

@@ -1,5 +1,6 @@
 import type { SideConnection } from '@oncommit/core';
-import { Loss } from '../loss.js';
+import { within } from '@oncommit/core/internal';
+import { CLOSE_PATIENCE, Loss } from '../loss.js';
 import type { PgClient, PgPool } from './pg-client.js';
 import { toSqlResult } from './pg-connection.js';
 
@@ -8,6 +9,9 @@ export function pgSideConnection(client: PgClient & { end(): Promise<void> }): S
   const loss = new Loss();
   client.on?.('error', loss.report);
   return {
+    get sessionId() {
+      return client.processID ?? undefined;
+    },
     query: async (sql, parameters) => toSqlResult(await client.query(sql, parameters)),
     async listen(channel, notified) {
       client.on?.('notification', (message: { channel: string; payload?: string }) => {
@@ -18,7 +22,8 @@ export function pgSideConnection(client: PgClient & { end(): Promise<void> }): S
     onLost: (lost) => loss.notify(lost),
     close() {
       loss.notify(undefined);
-      return client.end();
+      const socket = client.connection?.stream as { destroy?(): void } | undefined;
+      return within(CLOSE_PATIENCE, client.end(), () => socket?.destroy?.());
     },
   };
 }

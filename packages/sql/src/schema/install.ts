@@ -104,7 +104,8 @@ async function migrateUnderLock(db: SqlDatabase, schema: SchemaComponent): Promi
       }
     }
   };
-  if (await db.transaction(() => syntax.underMigrationLock(query, ddl.schema, migrate))) return;
+  const locked = (): Promise<boolean> => syntax.underMigrationLock(query, ddl.schema, migrate);
+  if (await (syntax.commitsAtDdl ? db.database.onOneConnection(locked) : db.transaction(locked))) return;
   throw new db.errors.Schema('Another instance has been migrating for ten minutes. Start again once it ends.');
 }
 

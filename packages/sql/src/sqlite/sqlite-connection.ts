@@ -48,7 +48,9 @@ export class SqliteConnection extends SqlConnection {
   }
 
   damageOf(): Damage {
-    return this.native.inTransaction ? 'statement' : 'transaction';
+    if (this.native.inTransaction) return 'statement';
+    this.expectsTransaction = false;
+    return 'transaction';
   }
 
   /** There is no network to lose an answer on. */
@@ -61,6 +63,11 @@ export class SqliteConnection extends SqlConnection {
     if (this.native.open && this.native.inTransaction) this.native.exec('ROLLBACK');
     if (this.native.open && this.queryOnly) this.native.exec('PRAGMA query_only = OFF');
     super.release(broken);
+  }
+
+  /** Closing the database is a plain rollback. */
+  protected override reportsTransaction(): boolean | undefined {
+    return this.native.open ? this.native.inTransaction : undefined;
   }
 
   private prepare(sql: string): SqliteStatement {

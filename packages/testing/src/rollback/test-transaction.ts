@@ -5,17 +5,19 @@ import {
   type AdapterConnection,
 } from '@oncommit/core';
 import {
-  holdersAround,
-  Lease,
+  Checkout,
   TurnQueue,
+  type CheckoutRequest,
   type Database,
-  type LeaseRequest,
-  type Transaction,
+  type Holder,
+  type Pool,
 } from '@oncommit/core/internal';
 import { asSavepoint } from './savepoint-connection.js';
 
 /** While a test runs, the adapter has one connection, which everything shares. */
 const SHARED = { sharedConnection: true, poolSize: 1, hasReplicas: false, openSideConnection: undefined };
+
+type PooledDatabase = Database & { readonly primary: Pool };
 
 /** It is gone if anything has ended the test's transaction. */
 const START = 'test_start';
@@ -25,25 +27,21 @@ const START = 'test_start';
  * transactions and plain statements take turns in it as savepoints, so core commits them and runs their listeners.
  */
 export class TestTransaction {
-  private readonly turns: TurnQueue;
+  private readonly turns = new TurnQueue(1);
   /** A transaction's suspended children take turns inside its savepoint, once it has one. */
-  private readonly innerTurns = new WeakMap<Transaction, Promise<TurnQueue>>();
+  private readonly innerTurns = new WeakMap<Holder, Promise<TurnQueue>>();
   private readonly restorers: (() => void)[];
   private borrowers = 0;
   private ended = false;
 
   private constructor(
-    private readonly database: Database,
+    private readonly database: PooledDatabase,
     private readonly real: AdapterConnection,
   ) {
-    this.turns = new TurnQueue(1, database.waitTimeout);
-    this.restorers = [
-      replace(database.adapter, SHARED),
-      replace(database.primary, { lease: (request: LeaseRequest) => this.lease(request) }),
-    ];
+    this.restorers = [replace(database.adapter, SHARED), database.primary.divert((request) => this.checkOut(request))];
   }
 
-  static async begin(database: Database): Promise<TestTransaction> {
+  static async begin(database: PooledDatabase): Promise<TestTransaction> {
     const real = await database.adapter.connect({ replica: false });
     try {
       await real.begin({});
@@ -59,7 +57,7 @@ export class TestTransaction {
   async rollback(): Promise<void> {
     let broken = true;
     try {
-      await this.turns.take(() => this.stalled('The rollback after the test'));
+      await this.turns.take(this.database.waitTimeout, () => this.stalled('The rollback after the test'));
       await this.real.rollbackToSavepoint(START).catch((cause) => Promise.reject(endedEarly(cause)));
       await this.real.rollback();
       broken = false;
@@ -71,20 +69,20 @@ export class TestTransaction {
     }
   }
 
-  private lease(request: LeaseRequest): Promise<Lease> {
-    const inner = new TurnQueue(1, this.database.waitTimeout);
-    const leasing = this.borrow(request, inner);
-    const granted = leasing.then(() => inner);
+  private checkOut(request: CheckoutRequest): Promise<Checkout> {
+    const inner = new TurnQueue(1);
+    const checkingOut = this.borrow(request, inner);
+    const granted = checkingOut.then(() => inner);
     granted.catch(() => undefined);
-    if (request.borrower) this.innerTurns.set(request.borrower, granted);
-    return leasing;
+    if (request.holder) this.innerTurns.set(request.holder, granted);
+    return checkingOut;
   }
 
-  private async borrow({ label, frame, borrower }: LeaseRequest, inner: TurnQueue): Promise<Lease> {
+  private async borrow({ label, around, holder }: CheckoutRequest, inner: TurnQueue): Promise<Checkout> {
     const { adapter, primary, waitTimeout } = this.database;
-    const parent = holdersAround(frame).find((holder) => holder.pool === primary);
+    const parent = around.find((other) => other.pool === primary);
     const turns = (parent && (await this.innerTurns.get(parent))) ?? this.turns;
-    await turns.take(() => this.stalled(label));
+    await turns.take(waitTimeout, () => this.stalled(label));
     if (this.ended) throw tooLate();
 
     let childrenEnded: Promise<void> | undefined;
@@ -92,10 +90,10 @@ export class TestTransaction {
     const connection = asSavepoint(this.real, {
       dialect: adapter.dialect,
       name,
-      childrenEnded: () => (childrenEnded ??= (async () => inner.take(() => this.stalled(label)))()),
+      childrenEnded: () => (childrenEnded ??= (async () => inner.take(waitTimeout, () => this.stalled(label)))()),
     });
     const terms = { label, parents: [], waitTimeout };
-    if (borrower) return new Lease(connection, { ...terms, release: () => turns.pass() });
+    if (holder) return new Checkout(connection, { ...terms, release: () => turns.pass() });
 
     // A plain statement that fails must not take the test's transaction with it.
     const { real } = this;
@@ -110,7 +108,7 @@ export class TestTransaction {
     const guarded = adapter.dialect === 'postgres';
     if (guarded) await real.savepoint(name);
     const pass = (): void => turns.pass();
-    return new Lease(connection, { ...terms, release: guarded ? () => void finish().then(pass, pass) : pass });
+    return new Checkout(connection, { ...terms, release: guarded ? () => void finish().then(pass, pass) : pass });
   }
 
   private stalled(label: string): PoolExhaustedError {

@@ -48,7 +48,7 @@ export const mysqlTables: TableDialect = {
     sql`SELECT ${schema ?? raw('DATABASE()')} AS found_in FROM information_schema.tables
       WHERE table_schema = ${schema ?? raw('DATABASE()')} AND table_name = ${name}`,
 
-  // Each DDL statement commits. The transaction only keeps us on the connection that has the lock.
+  commitsAtDdl: true,
   async underMigrationLock(query, schema, work) {
     const name = mysqlLockName(schema, 'migration');
     const [row] = await query<{ locked: unknown }>(sql`SELECT GET_LOCK(${name}, ${LOCK_SECONDS}) AS locked`);

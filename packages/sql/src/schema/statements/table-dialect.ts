@@ -44,7 +44,9 @@ export interface TableDialect {
   findTable(schema: string | undefined, name: string): Sql;
   /** Statements whose routines name tables with their schema, where that is known only once they run. */
   qualifyLater?(statementsIn: (schema: string) => string[], versionsTable: string): string[];
-  /** Runs `work` while no other instance migrates. Called in a transaction. False if the lock never came free. */
+  /** Whether each schema change commits, so that a migration can have no transaction. */
+  readonly commitsAtDdl?: boolean;
+  /** Runs `work` while no other instance migrates. Called on one connection. False if the lock never came free. */
   underMigrationLock(query: Query, schema: string | undefined, work: () => Promise<void>): Promise<boolean>;
   /** Whether a driver's error says that the role lacks a privilege. */
   isDenied(error: DriverError): boolean;

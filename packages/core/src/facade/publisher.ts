@@ -1,0 +1,26 @@
+import type { TransactionManager } from './transaction-manager.js';
+import type { EventBus } from '../runtime/event-bus.js';
+import type { EventRef, InputOf, PublishOptions, PublishResult } from '../events/event.js';
+
+type PublishArguments<Event> =
+  undefined extends InputOf<Event>
+    ? [payload?: InputOf<Event>, options?: PublishOptions]
+    : [payload: InputOf<Event>, options?: PublishOptions];
+
+/** Publishes events that wait for the current transaction. */
+export class TransactionalEventPublisher {
+  private readonly bus: EventBus;
+
+  constructor(manager: TransactionManager) {
+    this.bus = manager.runtime.events;
+  }
+
+  /** Adds the event to the current transaction. Outside one it counts as committed at once. */
+  publish<Event extends EventRef>(
+    event: Event,
+    ...[payload, options]: PublishArguments<Event>
+  ): Promise<PublishResult> {
+    // eslint-disable-next-line prefer-rest-params -- the signature must not offer what is refused
+    return this.bus.publish(event, payload, options, arguments.length > 3 ? [...arguments].slice(3) : undefined);
+  }
+}

@@ -1,0 +1,167 @@
+import { randomUUID } from 'node:crypto';
+import { checkKnown } from '@oncommit/resilience/internal';
+import { committingOn, innermostScope } from '../scopes/frame.js';
+import { refuseExtra } from '../common/extra-arguments.js';
+import { Plan } from '../options/plan.js';
+import type { DatabaseView } from './database.js';
+import type { Runtime } from './runtime.js';
+import type { TransactionPhase } from '../scopes/hooks.js';
+import type { ScopeView } from '../scopes/scope-view.js';
+import type { Scope } from '../scopes/scope.js';
+import {
+  nameOf,
+  type EventDefinition,
+  type EventMeta,
+  type EventRef,
+  type PublishOptions,
+  type PublishResult,
+} from '../events/event.js';
+import { commitDependsOn } from './unhandled-refusal.js';
+import { checkPayload, type StoredPayload } from '../events/versions.js';
+
+export interface Listener {
+  readonly label: string;
+  readonly phase: TransactionPhase;
+  readonly order: number;
+  readonly async: boolean;
+  readonly fallbackExecution: boolean;
+  call(payload: unknown, event: EventMeta): unknown;
+}
+
+/** An event on its way into a scope. The payload has passed its schema. */
+export interface Publication extends StoredPayload {
+  readonly event: EventMeta;
+  readonly options: PublishOptions;
+  readonly scope: ScopeView;
+  /** The ids of the only durable listeners to store it for. They were not known when it was first published. */
+  readonly only?: readonly string[];
+}
+
+/** Keeps events beyond the process: the outbox. */
+export interface EventRecorder {
+  /** Where an event that is published outside a transaction gets one. */
+  readonly database: DatabaseView;
+  /** Called in publish order. Answers whether the event is a duplicate; if it is, or this throws, no listener runs. */
+  record(publication: Publication): boolean | Promise<boolean>;
+}
+
+const OWN_TRANSACTION = new Plan('TransactionalEventPublisher.publish');
+const NO_HEADERS = Object.freeze({});
+
+/** Ties each published event to the scope it was published in. */
+export class EventBus {
+  recorder: EventRecorder | undefined;
+  /** Told of every event that is not a duplicate. */
+  readonly observers = new Set<(publication: Publication) => void>();
+  /** Finds the decorated listeners. It is called before the first event, which may come ahead of start-up. */
+  discover: (() => void) | undefined;
+  /** For events that are published by name, from the packages that know their definitions. */
+  readonly definitions = new Map<string, EventDefinition>();
+  private readonly listeners = new Map<string, Listener[]>();
+
+  constructor(private readonly runtime: Runtime) {}
+
+  /** Replaces all listeners. */
+  setListeners(listeners: readonly (readonly [name: string, listener: Listener])[]): void {
+    this.listeners.clear();
+    for (const [name, listener] of listeners.toSorted(([, a], [, b]) => a.order - b.order)) {
+      this.listeners.set(name, [...(this.listeners.get(name) ?? []), listener]);
+    }
+  }
+
+  /** Never throws. `extra` is whatever the caller passed after the options. */
+  publish(event: EventRef, input: unknown, options: PublishOptions = {}, extra?: unknown[]): Promise<PublishResult> {
+    const current = innermostScope((database) => database.runtime === this.runtime);
+    const scope = current?.destination();
+    let outcome: PublishResult | Promise<PublishResult>;
+    try {
+      if (extra) refuseExtra('publish', extra, 'an event, its payload and one object of options');
+      outcome = this.submit(event, input, options, scope);
+    } catch (error) {
+      outcome = Promise.reject(error);
+    }
+    // Most events are accepted at once, and then cost no promise but this one.
+    if (!(outcome instanceof Promise)) return Promise.resolve(outcome);
+    return scope?.state === 'open' ? commitDependsOn(outcome, scope, titleOf(event)) : outcome;
+  }
+
+  private submit(
+    event: EventRef,
+    input: unknown,
+    options: PublishOptions,
+    current: Scope | undefined,
+  ): PublishResult | Promise<PublishResult> {
+    checkKnown('publish', options, 'id key headers delay priority maxAttempts');
+    const meta = describe(nameOf(event), options);
+    this.discover?.();
+    const isDefined = typeof event !== 'string' && (event.check ?? event.version) !== undefined;
+    const definition = isDefined ? event : this.definitions.get(meta.name);
+
+    const addTo = (scope: Scope): PublishResult | Promise<PublishResult> => {
+      if (scope.state !== 'open') throw scope.closedError(titleOf(event));
+      const add = ({ payload, version, unchanged }: StoredPayload): PublishResult | Promise<PublishResult> => {
+        const adding = this.add({ event: meta, payload, version, unchanged, options, scope }, !current);
+        const answer = (duplicate: boolean): PublishResult => ({ id: meta.id, duplicate });
+        return typeof adding === 'boolean' ? answer(adding) : adding.then(answer);
+      };
+      const checked = checkPayload(definition, input, this.recorder !== undefined);
+      return checked instanceof Promise ? checked.then(add) : add(checked);
+    };
+
+    if (current) return addTo(current);
+    const database = this.databaseForOwnTransaction();
+    return database.run(OWN_TRANSACTION, () => addTo(database.currentScope() as Scope));
+  }
+
+  /** Listeners take their place at once, and are switched on when the recorder has accepted the event. */
+  private add(
+    publication: Publication & { readonly scope: Scope },
+    ownTransaction: boolean,
+  ): boolean | Promise<boolean> {
+    const { event, payload, scope } = publication;
+    let accepted = false;
+    scope.assertOpen(`Publishing ${JSON.stringify(event.name)}`);
+    for (const listener of this.listeners.get(event.name) ?? []) {
+      const { phase, label, async, fallbackExecution } = listener;
+      if (ownTransaction && (!fallbackExecution || phase === 'AFTER_ROLLBACK')) continue;
+      const run = (status: EventMeta['status']): unknown =>
+        accepted && listener.call(payload, phase === 'BEFORE_COMMIT' ? event : { ...event, status });
+      scope.addHook({ phase, listener: label, event, async, run });
+    }
+
+    const decide = (duplicate: boolean): boolean => {
+      accepted = !duplicate;
+      if (accepted) for (const observe of this.observers) observe(publication);
+      return duplicate;
+    };
+    const recorded = this.recorder?.record(publication) ?? false;
+    return typeof recorded === 'boolean' ? decide(recorded) : recorded.then(decide);
+  }
+
+  /** Outside a transaction an event gets one of its own, which costs nothing unless something writes. */
+  private databaseForOwnTransaction(): DatabaseView {
+    const { databases } = this.runtime;
+    const all = [...databases.values()];
+    const committing = all.find((database) => committingOn(database));
+    return committing ?? this.recorder?.database ?? databases.get('default') ?? (all[0] as DatabaseView);
+  }
+}
+
+/** It also serves for an event that is refused for having no name. */
+function titleOf(event: EventRef | undefined): string {
+  const name = typeof event === 'string' ? event : event?.name;
+  return `Publishing ${typeof name === 'string' ? JSON.stringify(name) : 'an event'}`;
+}
+
+function describe(name: string, { id = randomUUID(), key, headers = NO_HEADERS }: PublishOptions): EventMeta {
+  const refuse = (problem: string): TypeError => new TypeError(`Cannot publish ${JSON.stringify(name)}: ${problem}.`);
+  if (typeof id !== 'string' || id === '') throw refuse('id must be a string that is not empty');
+  if (key !== undefined && typeof key !== 'string' && typeof key !== 'bigint' && !Number.isFinite(key)) {
+    throw refuse('key must be a string or a number');
+  }
+  if (headers === NO_HEADERS) return { id, name, key: key?.toString(), headers };
+  if (typeof headers !== 'object' || !headers || Object.values(headers).some((value) => typeof value !== 'string')) {
+    throw refuse('headers must be an object of strings');
+  }
+  return { id, name, key: key?.toString(), headers: { ...headers } };
+}

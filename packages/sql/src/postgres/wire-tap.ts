@@ -1,0 +1,224 @@
+import type { PgClient } from './pg-client.js';
+
+interface Message {
+  /** A command's tag. */
+  readonly text?: string;
+  /** `I` outside a transaction, `T` in one, and `E` in one that has failed. */
+  readonly status?: string;
+}
+
+/** pg's protocol connection, as pg-cursor uses it too. */
+interface Wire {
+  readonly stream: { readonly writable: boolean; write(bytes: Buffer): unknown; cork?(): void; uncork?(): void };
+  query(text: string): void;
+  parse(statement: { text: string }): void;
+  bind(portal: object): void;
+  describe(portal: object): void;
+  execute(portal: object): void;
+  sync(): void;
+  emit(event: string, ...rest: unknown[]): boolean;
+  [TAP]?: WireTap;
+}
+
+const METHODS = ['query', 'parse', 'bind', 'describe', 'execute', 'sync', 'emit'] as const;
+const TAP = Symbol.for('oncommit.wire-tap');
+const BEGIN = /^(START TRANSACTION|BEGIN)\b/;
+const TO_SAVEPOINT = /\bROLLBACK(\s+(WORK|TRANSACTION))?\s+TO\b/gi;
+/** Scripts and COPY need the simple protocol. */
+const SIMPLE_ONLY = /;\s*\S|^\s*COPY\b/i;
+
+/**
+ * Sits between a pg client and its socket. It writes transaction commands in front of the next statement, and reads
+ * from the server's answers what became of the transaction.
+ *
+ * Tracers and other wrappers of `client.query` may copy or rewrite a query, delay it, or send one of their own first.
+ * They all work above this point, so none of them can part a statement from its BEGIN.
+ */
+export class WireTap {
+  /** The server has confirmed BEGIN. */
+  begun = false;
+  /** How the transaction ended, by the server's word. */
+  ended: 'committed' | 'otherwise' | undefined;
+  /** A statement has failed, and the server refuses all others until a rollback. */
+  aborted = false;
+  /** Whether the COMMIT that `expectCommit` announced has gone to the socket. */
+  commitWritten = false;
+
+  /** To be written in front of the next statement. */
+  private ahead: string[] = [];
+  /** Written, and not yet confirmed. The client knows nothing of them, so it must not see their answers. */
+  private unanswered: string[] = [];
+  /** A script that waits for the commands in front of it to succeed. */
+  private script: string | undefined;
+  private commit: { readonly behind: string | undefined } | undefined;
+  /** The latest statement, and how many ROLLBACK tags it has produced. */
+  private text = '';
+  private rollbacks = 0;
+  private readonly own: Pick<Wire, (typeof METHODS)[number]>;
+
+  /** Undefined for a client whose protocol connection is not the one we know, such as pg-native's or PGlite's. */
+  static of(client: PgClient): WireTap | undefined {
+    const wire = client.connection as unknown as Wire | undefined;
+    if (wire?.[TAP]) return wire[TAP];
+    const known = wire?.stream && METHODS.every((name) => typeof wire[name] === 'function');
+    return known ? (wire[TAP] = new WireTap(wire)) : undefined;
+  }
+
+  private constructor(private readonly wire: Wire) {
+    const own = Object.fromEntries(METHODS.map((name) => [name, wire[name].bind(wire)]));
+    this.own = own as unknown as Wire;
+    wire.query = (text) => this.query(text);
+    wire.parse = (statement) => this.parse(statement);
+    wire.bind = (portal) => this.bind(portal);
+    wire.execute = (portal) => this.execute(portal);
+    wire.emit = (event, ...rest) => (this.passesOn(event, rest[0] as Message) ? this.own.emit(event, ...rest) : true);
+  }
+
+  /** Starts to follow a new transaction. */
+  reset(): void {
+    this.begun = this.commitWritten = false;
+    this.ended = undefined;
+    this.cancel();
+  }
+
+  /** Forgets the commands that have not been written. */
+  cancel(): void {
+    this.ahead = [];
+    this.commit = undefined;
+  }
+
+  /**
+   * The commands share the next statement's round trip and its Sync. So if one fails the server skips the statement,
+   * and cannot autocommit it.
+   */
+  sendAhead(commands: readonly string[]): void {
+    this.ahead.push(...commands);
+  }
+
+  /** COMMIT comes next: as the client's own statement, or written here right `behind` the statement with that text. */
+  expectCommit(behind?: string): void {
+    this.commit = { behind };
+  }
+
+  private query(text: string): void {
+    if (this.ahead.length === 0 && !this.takesCommit(text)) {
+      this.note(text);
+      if (this.commit && !this.commit.behind) this.commitWritten ||= this.wire.stream.writable;
+      return this.own.query(text);
+    }
+    const { stream } = this.wire;
+    stream.cork?.();
+    if (SIMPLE_ONLY.test(text)) {
+      this.script = text;
+      this.writeAhead();
+    } else {
+      this.parse({ text });
+      this.own.bind({});
+      this.own.describe({ type: 'P', name: '' });
+      this.execute({});
+    }
+    this.own.sync();
+    stream.uncork?.();
+  }
+
+  private parse(statement: { text: string }): void {
+    this.writeAhead();
+    this.note(statement.text);
+    this.own.parse(statement);
+  }
+
+  /** A named statement that the server knows already starts here. */
+  private bind(portal: object): void {
+    this.writeAhead();
+    this.own.bind(portal);
+  }
+
+  private execute(portal: object): void {
+    this.own.execute(portal);
+    const { commit } = this;
+    if (!commit || !this.wire.stream.writable) return;
+    if (commit.behind === undefined) this.commitWritten = true;
+    else if (this.takesCommit(this.text)) {
+      this.commit = undefined;
+      this.commitWritten = true;
+      this.wire.stream.write(encodeCommand('COMMIT'));
+    }
+  }
+
+  /** A tracer may have appended a comment. After any other change the statement is not known to be ours. */
+  private takesCommit(text: string): boolean {
+    const sql = this.commit?.behind;
+    return sql !== undefined && text.startsWith(sql) && /^\s*(\/\*[^]*\*\/)?$/.test(text.slice(sql.length));
+  }
+
+  private note(text: string): void {
+    this.text = text;
+    this.rollbacks = 0;
+  }
+
+  private writeAhead(): void {
+    if (this.ahead.length === 0) return;
+    this.unanswered = this.ahead;
+    this.ahead = [];
+    if (this.wire.stream.writable) for (const sql of this.unanswered) this.wire.stream.write(encodeCommand(sql));
+  }
+
+  /** Reads one message from the server. False if it is not for the client. */
+  private passesOn(event: string, message: Message): boolean {
+    switch (event) {
+      case 'parseComplete':
+      case 'bindComplete':
+        return this.unanswered.length === 0;
+      case 'commandComplete':
+        this.readTag(message.text ?? '');
+        return this.unanswered.shift() === undefined;
+      case 'errorMessage':
+        // What the client has queued must not run without BEGIN either.
+        if (BEGIN.test(this.unanswered[0] ?? '')) this.ahead.unshift(...this.unanswered);
+        this.unanswered = [];
+        this.script = undefined;
+        this.aborted = true;
+        return true;
+      case 'readyForQuery':
+        this.aborted = message.status === 'E';
+        if (this.begun && message.status === 'I') this.ended ??= 'otherwise';
+        return !this.sendScript();
+      default:
+        return true;
+    }
+  }
+
+  /** The status alone would miss a script that ends the transaction and then starts another. */
+  private readTag(tag: string): void {
+    if (!this.begun) this.begun = BEGIN.test(tag);
+    else if (tag === 'COMMIT') this.ended ??= 'committed';
+    else if (tag === 'PREPARE TRANSACTION') this.ended ??= 'otherwise';
+    // A rollback to a savepoint has the same tag as one of the transaction.
+    else if (tag === 'ROLLBACK' && ++this.rollbacks > (this.text.match(TO_SAVEPOINT)?.length ?? 0)) {
+      this.ended ??= 'otherwise';
+    }
+  }
+
+  private sendScript(): boolean {
+    const { script } = this;
+    if (script === undefined) return false;
+    this.script = undefined;
+    this.note(script);
+    this.own.query(script);
+    return true;
+  }
+}
+
+/** Bind and Execute for the unnamed statement and portal, with no parameters and no row limit. */
+const BIND_AND_EXECUTE = Buffer.from('B\0\0\0\x0c\0\0\0\0\0\0\0\0E\0\0\0\x09\0\0\0\0\0', 'latin1');
+
+/** Parse, Bind and Execute for an ASCII command. */
+function encodeCommand(sql: string): Buffer {
+  const parseLength = sql.length + 8;
+  const bytes = Buffer.allocUnsafe(1 + parseLength + BIND_AND_EXECUTE.length).fill(0);
+  bytes.write('P', 'latin1');
+  bytes.writeInt32BE(parseLength, 1);
+  bytes.write(sql, 6, 'latin1');
+  BIND_AND_EXECUTE.copy(bytes, 1 + parseLength);
+  return bytes;
+}
