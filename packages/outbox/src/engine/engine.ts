@@ -6,7 +6,6 @@ import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { installSchema, type SchemaComponent, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Delivery } from '../delivery.js';
 import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
-import { Ledger } from '../idempotency/ledger.js';
 import { Directory } from '../listeners/directory.js';
 import { Listener, type ListenerDefinition } from '../listeners/listener.js';
 import { Operations } from '../operations/operations.js';
@@ -84,7 +83,7 @@ export class Engine {
     // A relay's own poll refreshes the list.
     const refresh = async (): Promise<void> => (this.relay ? undefined : this.directory.refresh());
     this.refresher = new Repeater(this, 'read the list of listeners', refresh, { every: this.settings.pollInterval });
-    this.chores.add((limit) => Ledger.of(this).keys.purge(limit));
+    this.chores.add((limit) => this.store.idempotencyKeys.purge(limit));
     this.recorder = runtime.events.recorder = new Recorder(this);
     (runtime as RuntimeWithOutbox)[ENGINE] = this;
   }

@@ -1,5 +1,5 @@
 import { checkKey } from '@oncommit/resilience/internal';
-import type { KeyClaim } from './key-table.js';
+import type { KeyClaim } from '../store/store.js';
 
 /** One call of an `@Idempotent` method. */
 export interface KeyedCall extends KeyClaim {

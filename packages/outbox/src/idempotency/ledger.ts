@@ -2,29 +2,32 @@ import type { Scope } from '@oncommit/core/internal';
 import { IdempotencyInProgressError } from '@oncommit/resilience';
 import { assertSameInput, ignore, waitForKey } from '@oncommit/resilience/internal';
 import { decodeValue, encodeValue } from '../codec/values.js';
-import type { Engine } from '../engine/engine.js';
-import type { KeyTable } from './key-table.js';
+import type { Settings } from '../options.js';
+import type { IdempotencyKeys, Store } from '../store/store.js';
 import type { KeyedCall } from './keyed-call.js';
-import { MemoryKeyTable } from './memory-key-table.js';
 import { failureOf, resultOf, type Outcome } from './outcome.js';
-import { SqlKeyTable } from './sql-key-table.js';
 
-const ledgers = new WeakMap<Engine, Ledger>();
+/** What a ledger uses of its outbox. */
+export interface LedgerHost {
+  readonly store: Pick<Store, 'idempotencyKeys'>;
+  readonly settings: Pick<Settings, 'limits'>;
+}
+
+const ledgers = new WeakMap<LedgerHost, Ledger>();
 
 /** The idempotent calls of one application. */
 export class Ledger {
-  readonly keys: KeyTable;
   /** The keys that calls in this process hold. Refusing a repeat here takes no connection, and SQLite has only one. */
   private readonly running = new Map<string, Scope>();
 
-  private constructor(private readonly engine: Engine) {
-    const clockOffset = (): number => engine.clockOffset;
-    this.keys = engine.sql ? new SqlKeyTable(engine.sql, clockOffset) : new MemoryKeyTable(clockOffset);
-  }
+  private constructor(
+    private readonly keys: IdempotencyKeys,
+    private readonly limits: Settings['limits'],
+  ) {}
 
-  static of(engine: Engine): Ledger {
-    let ledger = ledgers.get(engine);
-    if (!ledger) ledgers.set(engine, (ledger = new Ledger(engine)));
+  static of(host: LedgerHost): Ledger {
+    let ledger = ledgers.get(host);
+    if (!ledger) ledgers.set(host, (ledger = new Ledger(host.store.idempotencyKeys, host.settings.limits)));
     return ledger;
   }
 
@@ -59,7 +62,7 @@ export class Ledger {
   /** Writes must not commit without their outcome, whatever the method's rollback rule says. */
   private async store(call: KeyedCall, scope: Scope, outcome: () => Outcome): Promise<void> {
     try {
-      const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.engine.settings.limits;
+      const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.limits;
       const text = encodeValue(outcome(), {
         what: `The outcome of an @Idempotent call in ${scope.label}`,
         maxBytes,

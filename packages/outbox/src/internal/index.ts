@@ -18,6 +18,7 @@ export {
   type SchemaComponent,
   type SqlValue,
 } from '@oncommit/sql/internal/schema';
+export { TransactionalMap } from '../store/memory/transactional-map.js';
 export { outboxSchema } from '../store/sql/outbox-schema.js';
 export { engineOn, type Engine, type Interceptor } from '../engine/engine.js';
 export type { ListenerDefinition } from '../listeners/listener.js';

@@ -1,12 +1,12 @@
+import type { Database } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { isStorable } from '../codec/names.js';
 import type { BulkOptions, DeliveryFilter, DeliveryRecord, DeliveryStatus, FindOptions } from '../delivery.js';
-import type { Engine } from '../engine/engine.js';
 import { OutboxUsageError } from '../errors.js';
 import { whole } from '../options.js';
-import { wakeKeys } from '../ordering/ordering.js';
+import { wakeKeys } from '../ordering/wake.js';
 import { State } from '../store/rows.js';
-import type { Action, Criteria, Reference } from '../store/store.js';
+import type { Action, Criteria, Reference, Store } from '../store/store.js';
 import { criteriaOf, parseId, recordOf, STATES, statusOf } from './criteria.js';
 
 const BATCH = 500;
@@ -25,9 +25,21 @@ export function statusesOf(action: Action): Record<'allowed' | 'usual', Delivery
   return { allowed: named(ACTIONS[action].allowed), usual: named(ACTIONS[action].usual) };
 }
 
+/** What operations use of their outbox. */
+export interface OperationsHost {
+  readonly store: Pick<Store, 'records' | 'lines' | 'registry'>;
+  readonly database: Pick<Database, 'currentScope'>;
+  readonly directory: { refresh(): Promise<void>; forget(listener: string): Promise<void> };
+  readonly announcer: { ready(listener: string): void; changed(): void };
+  /** This instance's relay, while it runs. */
+  readonly relay: { yieldUp(listener: string): void; attend(): Promise<void> } | undefined;
+  /** Resolves once the tables are there. */
+  ready(): Promise<void>;
+}
+
 /** What operators do. Each joins the caller's transaction, if there is one, and needs no listener's code. */
 export class Operations {
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly host: OperationsHost) {}
 
   async find({ limit = 100, before, ...filter }: FindOptions): Promise<DeliveryRecord[]> {
     const criteria = criteriaOf(filter);
@@ -42,8 +54,8 @@ export class Operations {
   }
 
   private async read(criteria: Criteria | undefined, limit: number): Promise<DeliveryRecord[]> {
-    await this.engine.ready();
-    return criteria ? (await this.engine.store.records.find(criteria, limit)).map(recordOf) : [];
+    await this.host.ready();
+    return criteria ? (await this.host.store.records.find(criteria, limit)).map(recordOf) : [];
   }
 
   async applyToOne(action: Action, id: string): Promise<boolean> {
@@ -61,8 +73,8 @@ export class Operations {
 
   /** Oldest first, so that deliveries which are brought back keep their order. */
   private async apply(action: Action, criteria: Criteria, { onProgress }: BulkOptions = {}): Promise<number> {
-    await this.engine.ready();
-    const { records } = this.engine.store;
+    await this.host.ready();
+    const { records } = this.host.store;
     let count = 0;
     for (let batch: Reference[] | undefined; !batch || batch.length === BATCH;) {
       batch = await records.references({ ...criteria, after: batch?.at(-1)?.id }, BATCH);
@@ -77,7 +89,7 @@ export class Operations {
 
   /** Lets the deliveries behind changed ones go on. With `ready`, the changed ones are claimable themselves. */
   private wakeAfterCommit(changed: readonly Reference[], ready: boolean): Promise<void> {
-    const { store, announcer } = this.engine;
+    const { store, announcer } = this.host;
     return this.afterCommit(async () => {
       for (const listener of new Set(changed.map((row) => row.listener))) {
         const keys = new Set(changed.flatMap((row) => (row.listener === listener ? (row.key ?? []) : [])));
@@ -88,37 +100,37 @@ export class Operations {
   }
 
   async setPaused(listener: string, paused: boolean): Promise<void> {
-    const { store, directory, announcer } = this.engine;
+    const { store, directory, announcer } = this.host;
     await this.assertKnown(listener);
     await store.registry.setPaused(listener, paused);
     await this.afterCommit(async () => {
-      if (paused) this.engine.relay?.yieldUp(listener);
+      if (paused) this.host.relay?.yieldUp(listener);
       await directory.refresh();
       announcer.changed();
     });
   }
 
   async retire(listener: string): Promise<void> {
-    const { store, directory, announcer } = this.engine;
+    const { store, directory, announcer } = this.host;
     await this.assertKnown(listener);
     await store.registry.removeListener(listener);
     await this.afterCommit(async () => {
       await directory.forget(listener);
-      await this.engine.relay?.attend();
+      await this.host.relay?.attend();
       announcer.changed();
     });
   }
 
   private async assertKnown(listener: string): Promise<void> {
-    await this.engine.ready();
-    const known = (await this.engine.store.registry.listeners()).map(({ id }) => id);
+    await this.host.ready();
+    const known = (await this.host.store.registry.listeners()).map(({ id }) => id);
     if (known.includes(listener)) return;
     const name = typeof listener === 'string' && isStorable(listener) ? JSON.stringify(listener) : 'of that id';
     throw new OutboxUsageError(`There is no listener ${name}. The recorded ones are: ${known.join(', ') || 'none'}.`);
   }
 
   private async afterCommit(work: () => Promise<void>): Promise<void> {
-    const scope = this.engine.database.currentScope();
+    const scope = this.host.database.currentScope();
     if (scope) scope.store.afterCommit(work);
     else await work();
   }

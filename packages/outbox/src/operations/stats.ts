@@ -1,22 +1,22 @@
 import type { DeliveryCounts, OutboxStats } from '../delivery.js';
 import { State } from '../store/rows.js';
-import type { Store, Tally } from '../store/store.js';
+import type { Store, StateCount } from '../store/store.js';
 import { statusOf } from './criteria.js';
 
 export async function statsOf({ records, registry }: Store): Promise<OutboxStats> {
-  const tallies = await records.tally();
+  const stored = await records.count();
   const recorded = new Map((await registry.listeners()).map((row) => [row.id, row]));
   const relays = (await registry.relays()).filter((relay) => !relay.expired);
   // A retired listener shows for as long as it has deliveries.
-  const ids = new Set([...recorded.keys(), ...tallies.map(({ listener }) => listener)]);
+  const ids = new Set([...recorded.keys(), ...stored.map(({ listener }) => listener)]);
   return {
-    ...countsOf(tallies),
+    ...countsOf(stored),
     listeners: [...ids].sort().map((id) => ({
       id,
       events: Object.keys(recorded.get(id)?.events ?? {}),
       paused: recorded.get(id)?.paused ?? false,
       attended: relays.some((relay) => Object.hasOwn(relay.listeners, id)),
-      ...countsOf(tallies.filter(({ listener }) => listener === id)),
+      ...countsOf(stored.filter(({ listener }) => listener === id)),
     })),
     relays: relays.map(({ id, listeners, startedAt, seenAt }) => ({
       id,
@@ -27,7 +27,7 @@ export async function statsOf({ records, registry }: Store): Promise<OutboxStats
   };
 }
 
-function countsOf(tallies: readonly Tally[]): DeliveryCounts {
+function countsOf(stored: readonly StateCount[]): DeliveryCounts {
   const counts = {
     pending: 0,
     delayed: 0,
@@ -38,7 +38,7 @@ function countsOf(tallies: readonly Tally[]): DeliveryCounts {
     blockedKeys: 0,
     oldestAge: 0,
   };
-  for (const { state, count, keyed, delayed, age } of tallies) {
+  for (const { state, count, keyed, delayed, age } of stored) {
     counts[statusOf(state)] += count;
     if (state === State.SCHEDULED) counts.delayed += delayed;
     if (state === State.DEAD) counts.blockedKeys += keyed;

@@ -4,7 +4,7 @@ import { byUrgency, type ClaimedRow } from '../store/rows.js';
 import type { Store } from '../store/store.js';
 import { Job, type Claim, type Lane } from './job.js';
 import type { Lease } from './lease.js';
-import { admit } from '../ordering/ordering.js';
+import { admit } from '../ordering/admission.js';
 import type { Settlement } from './settlement.js';
 
 /** A claimed job that has not started after this long is handed back. */
@@ -83,8 +83,8 @@ export class Claimer {
     const token = this.lease.openClaim();
     const onClosed = (): void => (clearTimeout(order.stale), this.lease.closeClaim(token));
     const rows = this.store.queue
-      .take(this.listener.id, token, size)
-      .then((taken) => ((order.open = taken.length), taken.sort(byUrgency)))
+      .claim({ listener: this.listener.id, token, limit: size, bytes: 2 ** 40 })
+      .then(({ rows: taken }) => ((order.open = taken.length), taken.sort(byUrgency)))
       // If only the answer was lost, the rows are now an abandoned claim, which upkeep recovers.
       .finally(() => order.open === 0 && onClosed());
     const order: Order = { token, size, rows, open: 0, onClosed };

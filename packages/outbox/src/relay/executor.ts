@@ -41,7 +41,7 @@ export class Executor {
   /** A suspect is marked before it runs and settled before the next one does, so a crash points at the right one. */
   private async tryAlone(job: Job): Promise<void> {
     const { row, claim } = job;
-    if (row.suspicion === Suspicion.CONVICTED && row.attempts >= job.delivery.maxAttempts) {
+    if (row.suspicion === Suspicion.CONFIRMED && row.attempts >= job.delivery.maxAttempts) {
       job.outcome = 'failed';
       job.error = new LeaseLostError(
         `The instance that ran ${this.listener.label} for this delivery went silent, on its last attempt and before. ` +
@@ -50,8 +50,7 @@ export class Executor {
       return this.bury(job, false);
     }
     try {
-      if (!job.withdrawn && (await this.engine.store.queue.putOnTrial(row.id, claim.token)))
-        await this.runner.run([job]);
+      if (!job.withdrawn && (await this.engine.store.queue.isolate(row.id, claim.token))) await this.runner.run([job]);
       await this.conclude(job);
       await this.settlement.flush();
     } catch {

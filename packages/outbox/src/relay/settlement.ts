@@ -2,7 +2,7 @@ import { ignore } from '@oncommit/resilience/internal';
 import { State } from '../store/rows.js';
 import type { Failure, Store } from '../store/store.js';
 import { idsByToken, type Job } from './job.js';
-import { wakeKeys } from '../ordering/ordering.js';
+import { wakeKeys } from '../ordering/wake.js';
 
 /** What a flush made possible. */
 export interface SettlementEvents {

@@ -1,5 +1,5 @@
 import type { Engine } from '../engine/engine.js';
-import { wakeKeys } from '../ordering/ordering.js';
+import { wakeKeys } from '../ordering/wake.js';
 import type { Relay } from './relay.js';
 
 const BATCH = 500;
@@ -16,8 +16,8 @@ export class Upkeep {
     const { directory, store } = this.engine;
     const listeners = [...directory.local.keys()].filter((id) => !directory.isPaused(id));
     let next = Infinity;
-    for (const { listener, ready, dueIn = Infinity } of listeners.length ? await store.queue.survey(listeners) : []) {
-      const ripened = dueIn <= 0 ? await store.queue.ripen(listener, BATCH) : 0;
+    for (const { listener, ready, dueIn = Infinity } of listeners.length ? await store.queue.peek(listeners) : []) {
+      const ripened = dueIn <= 0 ? await store.queue.promote(listener, BATCH) : 0;
       if (ready || ripened > 0) this.relay.wake(listener);
       // After ripening, the next due time is unknown. Due rows that someone has locked are left to the next poll.
       next = Math.min(next, ripened > 0 ? 0 : dueIn > 0 ? dueIn : Infinity);
@@ -29,7 +29,7 @@ export class Upkeep {
   async recover(): Promise<void> {
     const { store, logger } = this.engine;
     await store.registry.removeExpiredRelays();
-    const tokens = await store.queue.claims();
+    const tokens = await store.queue.claimTokens();
     if (tokens.length === 0) return;
     const alive = new Set((await store.registry.relays()).map(({ id }) => id));
     let recovered = 0;

@@ -23,11 +23,11 @@ export type State = (typeof State)[keyof typeof State];
 export const Suspicion = {
   NONE: 0,
   /** It was claimed, among others, by an instance that went silent. */
-  PRESENT: 1,
+  SUSPECTED: 1,
   /** It is running as the only suspect of its instance. */
-  ON_TRIAL: 2,
+  ISOLATED: 2,
   /** That instance went silent too. */
-  CONVICTED: 3,
+  CONFIRMED: 3,
 } as const;
 
 interface Content {
@@ -59,7 +59,7 @@ export interface Position {
 }
 
 export interface ClaimedRow extends Position, Omit<Content, 'listener'> {
-  /** Those that have ended. */
+  /** The attempts that have ended. */
   readonly attempts: number;
   readonly suspicion: number;
   readonly dueAt: number;
@@ -77,4 +77,9 @@ export function byUrgency(a: ClaimedRow, b: ClaimedRow): number {
 
 export function byPlace(a: Position, b: Position): number {
   return a.place - b.place || a.id - b.id;
+}
+
+/** The bytes of the parts of a row that can be large. */
+export function sizeOf({ payload, headers, context }: Pick<Content, 'payload' | 'headers' | 'context'>): number {
+  return Buffer.byteLength(payload) + Buffer.byteLength(headers ?? '') + Buffer.byteLength(context ?? '');
 }

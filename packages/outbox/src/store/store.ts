@@ -1,6 +1,5 @@
-// A store holds mechanics only. Who runs next, and what a failure means, is decided once, in relay/ and operations/.
-import type { SqlExecutor } from '@oncommit/core';
-import type { CommitSql, Scope } from '@oncommit/core/internal';
+// A store holds mechanics only. Who runs next, and what a failure means, is decided once, in the folders above.
+import type { Scope } from '@oncommit/core/internal';
 import type { ClaimedRow, NewRow, Position, Row, State } from './rows.js';
 
 export interface Store {
@@ -9,7 +8,13 @@ export interface Store {
   readonly lines: Lines;
   readonly records: Records;
   readonly registry: Registry;
+  readonly idempotencyKeys: IdempotencyKeys;
+  /** Left out by a store that cannot notify other instances. They then find its work by polling. */
+  readonly notifications?: Notifications;
 }
+
+/** A connection as the adapter gave it. Callers only pass it on; the store knows how to talk to it. */
+export type Connection = object;
 
 /** What a store reads of its outbox. */
 export interface StoreSettings {
@@ -20,17 +25,32 @@ export interface StoreSettings {
 
 /** The last moment of a transaction. A store that the database cannot roll back defers its change to `onCommit`. */
 export interface Commit {
-  readonly sql: CommitSql;
+  readonly connection: Connection;
   onCommit(change: () => void): void;
+}
+
+/** The deliveries of one event name in one key's line. */
+export interface Withdrawal {
+  readonly listener: string;
+  readonly key: string;
+  readonly name: string;
 }
 
 /** What publishers write, inside their own transactions. */
 export interface Intake {
   /** Within a key, ids must follow commit order. */
   append(rows: readonly NewRow[], commit: Commit): Promise<void>;
-  /** False if the id is remembered already. Waits for another transaction that is remembering it. */
-  remember(name: string, id: string, window: number, scope: Scope): Promise<boolean>;
-  /** Forgets up to `limit` ids whose window has passed. */
+  /**
+   * Deletes the deliveries whose delay has not passed. Nothing waits behind those, so no key needs waking. It passes
+   * over a row that another transaction has locked.
+   */
+  withdraw(withdrawal: Withdrawal, commit: Commit): Promise<void>;
+  /**
+   * Remembers the id for `duration` milliseconds. False if it is remembered already. Waits for another transaction
+   * that is remembering it.
+   */
+  remember(name: string, id: string, duration: number, scope: Scope): Promise<boolean>;
+  /** Forgets up to `limit` ids whose time has passed. */
   forget(limit: number): Promise<number>;
 }
 
@@ -42,7 +62,24 @@ export interface Failure {
   readonly counts: boolean;
 }
 
-export interface Outlook {
+export interface ClaimRequest {
+  readonly listener: string;
+  readonly token: string;
+  readonly limit: number;
+  /** Rows are added until their `sizeOf` reaches this. So the last may pass it, and no row is too large to claim. */
+  readonly bytes: number;
+  /** Keys to pass over. Their ready rows may have to be read, so this is not for every claim. */
+  readonly exceptKeys?: readonly string[];
+}
+
+export interface Claimed {
+  /** Most urgent first. */
+  readonly rows: ClaimedRow[];
+  /** The claim reached one of its bounds, so more rows may be ready. */
+  readonly more: boolean;
+}
+
+export interface NextWork {
   readonly listener: string;
   readonly ready: boolean;
   /** Milliseconds until its first scheduled delivery is due. */
@@ -52,34 +89,43 @@ export interface Outlook {
 /** Claims and their outcomes. A write that names a token touches only the rows that still carry it. */
 export interface Queue {
   readonly largestClaim: number;
-  /** Marks the most urgent ready rows as running, and returns them in any order. None if the listener is paused. */
-  take(listener: string, token: string, limit: number): Promise<ClaimedRow[]>;
+  /** Marks the most urgent ready rows as running. None if the listener is paused. */
+  claim(request: ClaimRequest): Promise<Claimed>;
   /** Returns how many still carried the token. */
   complete(ids: readonly number[], token: string, commit?: Commit): Promise<number>;
   fail(id: number, token: string, failure: Failure): Promise<void>;
   /** Gives rows up, with no attempt counted. */
   release(ids: readonly number[], token: string, state: State): Promise<void>;
-  putOnTrial(id: number, token: string): Promise<boolean>;
-  survey(listeners: readonly string[]): Promise<Outlook[]>;
+  /** Gives rows up for `delay` milliseconds, with no attempt counted. They keep their place in their key's line. */
+  postpone(ids: readonly number[], token: string, delay: number): Promise<void>;
+  /** Marks a suspect as running alone. False if it no longer carries the token. */
+  isolate(id: number, token: string): Promise<boolean>;
+  peek(listeners: readonly string[]): Promise<NextWork[]>;
   /** Makes up to `limit` scheduled rows ready, if they are due. */
-  ripen(listener: string, limit: number): Promise<number>;
+  promote(listener: string, limit: number): Promise<number>;
   /** The tokens of all running rows. */
-  claims(): Promise<string[]>;
+  claimTokens(): Promise<string[]>;
   /** Makes the rows of an abandoned claim ready, under suspicion. */
   recover(token: string): Promise<number>;
   /** Deletes up to `limit` completed rows that are past `keepCompleted`. */
   prune(limit: number): Promise<number>;
 }
 
-/** The line of each key. `token` names a claim whose rows are left out. */
+/**
+ * The line of each key. `token` names a claim whose rows are left out. The cost of a call must not depend on the keys
+ * that it does not name.
+ */
 export interface Lines {
-  /** For each key, at least its first row with no `place` and its first row with one. The former may be left out past `lastId`. */
+  /**
+   * For each key, at least its first row with no `place` and its first row with one. The former may be left out if its
+   * id is above `lastId`.
+   */
   fronts(listener: string, keys: readonly string[], token: string, lastId?: number): Promise<Position[]>;
   /** The keys with a running row, and whether any such row has a `place`. */
   running(listener: string, keys: readonly string[], token: string): Promise<Map<string, boolean>>;
   /** Those of the keys that have parked rows. */
   parkedAmong(listener: string, keys: readonly string[]): Promise<string[]>;
-  /** A page of all the keys that have parked rows. */
+  /** The key of each of the next `limit` parked rows, in the order of keys. So a key may come several times. */
   parkedAfter(listener: string, key: string | undefined, limit: number): Promise<string[]>;
   /** Makes these parked rows ready, and as many as `followers` more of each one's key. */
   unpark(listener: string, heads: readonly Position[], followers: number): Promise<void>;
@@ -100,13 +146,13 @@ export interface Criteria {
 export type Reference = Pick<Row, 'id' | 'listener' | 'key'>;
 export type Action = 'retry' | 'cancel' | 'delete';
 
-export interface Tally {
+export interface StateCount {
   readonly listener: string;
   readonly state: State;
   readonly count: number;
-  /** Those with a key. Needed only for `DEAD`. */
+  /** How many have a key. Needed only for `DEAD`. */
   readonly keyed: number;
-  /** Those whose `place` is still ahead. */
+  /** How many have a `place` that is still ahead. */
   readonly delayed: number;
   /** Milliseconds since the first of them fell due. Negative if none has. */
   readonly age: number;
@@ -120,7 +166,7 @@ export interface Records {
   references(criteria: Criteria, limit: number): Promise<Reference[]>;
   /** Acts on those of the rows that are still in one of the states. */
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number>;
-  tally(): Promise<Tally[]>;
+  count(): Promise<StateCount[]>;
 }
 
 /** Event names, each with the path of its key. */
@@ -153,7 +199,42 @@ export interface Registry {
   relays(): Promise<RelayRow[]>;
   addRelay(id: string, listeners: Attendance, lease: number): Promise<void>;
   /** False if the relay was removed. `on` is a connection outside the pool. */
-  renewRelay(id: string, listeners: Attendance, lease: number, on?: SqlExecutor): Promise<boolean>;
+  renewRelay(id: string, listeners: Attendance, lease: number, on?: Connection): Promise<boolean>;
   removeRelay(id: string): Promise<void>;
-  removeExpiredRelays(): Promise<void>;
+  /** Returns how many there were. */
+  removeExpiredRelays(): Promise<number>;
+}
+
+/** Messages to every instance on the same tables. One may be lost. */
+export interface Notifications {
+  /** What the adapter's side connection listens on. */
+  readonly channel: string;
+  send(text: string, on?: Connection): Promise<void>;
+}
+
+/** One call's request for an idempotency key. */
+export interface KeyClaim {
+  /** The hash of the key and of what it is scoped to. */
+  readonly id: string;
+  readonly fingerprint: string | null;
+  readonly ttl: number;
+  /** Whether the database may make it wait for a call that holds the key. */
+  readonly waits: boolean;
+}
+
+/** What a finished call left under its key. */
+export interface StoredCall {
+  readonly fingerprint: string | null;
+  readonly outcome: string;
+}
+
+/** Undefined while another call holds the key. */
+export type KeyClaimResult = 'claimed' | StoredCall | undefined;
+
+/** The keys of `@Idempotent`. What is written in a scope is undone with it, so a crash leaves no claim behind. */
+export interface IdempotencyKeys {
+  claim(claim: KeyClaim, scope: Scope): Promise<KeyClaimResult>;
+  complete(claim: KeyClaim, outcome: string, scope: Scope): Promise<void>;
+  /** Deletes up to `limit` expired keys, and says how many. */
+  purge(limit: number): Promise<number>;
 }

@@ -1,20 +1,21 @@
 import { TransactionTimeoutError } from '@oncommit/core';
 import type { Scope } from '@oncommit/core/internal';
 import { within } from '@oncommit/resilience/internal';
-import type { NewRow } from '../rows.js';
-import type { Commit, Intake } from '../store.js';
-import { lineName, type MemoryTable } from './memory-table.js';
+import { State, type NewRow } from '../rows.js';
+import type { Commit, Intake, Withdrawal } from '../store.js';
+import { pairOf, type MemoryTable } from './memory-table.js';
+import type { TransactionalMap } from './transactional-map.js';
 
 export interface KnownId {
   readonly expiresAt: number;
-  /** Set until the transaction that published it has ended. */
-  pending?: { readonly scope: Scope; readonly ended: Promise<void> };
+  /** Resolves when the transaction that published it has ended. */
+  readonly ended: Promise<void>;
 }
 
 export class MemoryIntake implements Intake {
   constructor(
     private readonly table: MemoryTable,
-    private readonly ids: Map<string, KnownId>,
+    private readonly ids: TransactionalMap<KnownId>,
     private readonly now: () => number,
   ) {}
 
@@ -25,37 +26,34 @@ export class MemoryIntake implements Intake {
     });
   }
 
-  async remember(name: string, id: string, window: number, scope: Scope): Promise<boolean> {
-    const entry = lineName(name, id);
-    for (let known = this.ids.get(entry); known && !known.pending?.scope.undone; known = this.ids.get(entry)) {
-      const other = known.pending?.scope.transaction;
-      if (known.pending && other !== scope.transaction && other?.state !== 'committed') {
-        await within(scope.database.waitTimeout, known.pending.ended, () => {
-          throw new TransactionTimeoutError(
-            `${scope.label} waited too long for ${other?.label}, which is publishing the same event id. ` +
-              'Publish ids in the same order everywhere.',
-          );
-        });
-      } else if (known.expiresAt > this.now()) return false;
-      else break;
-    }
-
-    let end: () => void;
-    const known: KnownId = { expiresAt: this.now() + window };
-    known.pending = { scope, ended: new Promise((resolve) => (end = resolve)) };
-    scope.store.afterCompletion((status) => {
-      known.pending = undefined;
-      if (status === 'rolled-back' && this.ids.get(entry) === known) this.ids.delete(entry);
-      end();
+  async withdraw({ listener, key, name }: Withdrawal, commit: Commit): Promise<void> {
+    commit.onCommit(() => {
+      const delayed = [...this.table.line(listener, key, this.now() + 1)];
+      for (const row of delayed) if (row.state === State.SCHEDULED && row.name === name) this.table.delete(row);
     });
-    this.ids.set(entry, known);
+  }
+
+  async remember(name: string, id: string, duration: number, scope: Scope): Promise<boolean> {
+    const entry = pairOf(name, id);
+    for (let other = this.ids.pending(entry, scope); other?.value; other = this.ids.pending(entry, scope)) {
+      const { label } = other.scope.transaction;
+      await within(scope.database.waitTimeout, other.value.ended, () => {
+        throw new TransactionTimeoutError(
+          `${scope.label} waited too long for ${label}, which is publishing the same event id. ` +
+            'Publish ids in the same order everywhere.',
+        );
+      });
+    }
+    const known = this.ids.get(entry, scope);
+    if (known && known.expiresAt > this.now()) return false;
+
+    const ended = new Promise<void>((resolve) => scope.store.afterCompletion(() => resolve()));
+    this.ids.set(entry, { expiresAt: this.now() + duration, ended }, scope);
     return true;
   }
 
   async forget(limit: number): Promise<number> {
     const now = this.now();
-    const expired = [...this.ids].filter(([, known]) => !known.pending && known.expiresAt <= now).slice(0, limit);
-    for (const [entry] of expired) this.ids.delete(entry);
-    return expired.length;
+    return this.ids.purge(({ expiresAt }) => expiresAt <= now, limit);
   }
 }

@@ -1,52 +1,42 @@
-import { byPlace, State, type Position } from '../rows.js';
+import { State, type Position } from '../rows.js';
 import type { Lines } from '../store.js';
-import type { MemoryRow, MemoryTable } from './memory-table.js';
+import type { MemoryTable } from './memory-table.js';
+import { first } from './sorted-list.js';
 
 export class MemoryLines implements Lines {
   constructor(private readonly table: MemoryTable) {}
 
   async fronts(listener: string, keys: readonly string[], token: string): Promise<Position[]> {
-    return keys.flatMap((key) => {
-      const line = this.others(listener, key, token).sort(byPlace);
-      return [line[0], line.find((row) => row.place > 0)].flatMap((row) => (row ? { ...row } : []));
-    });
+    const front = (key: string, leastPlace: number): Position[] =>
+      first(this.table.line(listener, key, leastPlace), 1, (row) => row.token !== token);
+    return keys.flatMap((key) => [...front(key, 0), ...front(key, 1)]).map((row) => ({ ...row }));
   }
 
   async running(listener: string, keys: readonly string[], token: string): Promise<Map<string, boolean>> {
     const found = new Map<string, boolean>();
     for (const key of keys) {
-      const running = this.others(listener, key, token).filter((row) => row.state === State.RUNNING);
-      const placed = running.some((row) => row.place > 0);
-      if (running.length > 0) found.set(key, placed);
+      const running = [...this.table.held(State.RUNNING, listener, key)].filter((row) => row.token !== token);
+      const hasPlace = running.some((row) => row.place > 0);
+      if (running.length > 0) found.set(key, hasPlace);
     }
     return found;
   }
 
-  private others(listener: string, key: string, token: string): MemoryRow[] {
-    return this.table.line(listener, key).filter((row) => row.token !== token);
-  }
-
   async parkedAmong(listener: string, keys: readonly string[]): Promise<string[]> {
-    return keys.filter((key) => this.table.line(listener, key).some(isParked));
+    return keys.filter((key) => first(this.table.held(State.PARKED, listener, key), 1).length > 0);
   }
 
-  async parkedAfter(listener: string, after: string | undefined, limit: number): Promise<string[]> {
-    const keys = this.table.where((row) => isParked(row) && row.listener === listener).map((row) => row.key as string);
-    return [...new Set(keys)]
-      .filter((key) => after === undefined || key > after)
-      .sort()
-      .slice(0, limit);
+  async parkedAfter(listener: string, key: string | undefined, limit: number): Promise<string[]> {
+    return first(this.table.parkedAfter(listener, key), limit).map((row) => row.key as string);
   }
 
   async unpark(listener: string, heads: readonly Position[], followers: number): Promise<void> {
+    const { table } = this;
     for (const { id, key } of heads) {
-      const line = this.table.line(listener, key as string).sort(byPlace);
-      const woken = line.filter((row, index) => isParked(row) && (row.id === id || index <= followers));
-      for (const row of woken) this.table.move(row, State.READY);
+      const behind = followers > 0 ? first(table.line(listener, key as string), followers + 1) : [];
+      for (const row of [...table.withIds([id]), ...behind]) {
+        if (row.state === State.PARKED) table.update(row, { state: State.READY });
+      }
     }
   }
-}
-
-function isParked(row: MemoryRow): boolean {
-  return row.state === State.PARKED;
 }

@@ -1,7 +1,8 @@
-import { State, Suspicion, type ClaimedRow } from '../rows.js';
-import type { Commit, Failure, Outlook, Queue, StoreSettings } from '../store.js';
+import { sizeOf, State, Suspicion } from '../rows.js';
+import type { Claimed, ClaimRequest, Commit, Failure, NextWork, Queue, StoreSettings } from '../store.js';
 import type { MemoryRegistry } from './memory-registry.js';
 import type { MemoryRow, MemoryTable } from './memory-table.js';
+import { first } from './sorted-list.js';
 
 export class MemoryQueue implements Queue {
   readonly largestClaim = 1000;
@@ -13,24 +14,30 @@ export class MemoryQueue implements Queue {
     private readonly now: () => number,
   ) {}
 
-  async take(listener: string, token: string, limit: number): Promise<ClaimedRow[]> {
-    const taken: ClaimedRow[] = [];
-    while (taken.length < limit && !this.registry.isPaused(listener)) {
-      const row = this.table.mostUrgent(listener);
-      if (!row) break;
-      this.table.move(row, State.RUNNING, token);
-      taken.push({ ...row });
+  async claim({ listener, token, limit, bytes, exceptKeys }: ClaimRequest): Promise<Claimed> {
+    if (this.registry.isPaused(listener)) return { rows: [], more: false };
+    const except = new Set<string | null>(exceptKeys);
+    const rows: MemoryRow[] = [];
+    let size = 0;
+    let more = false;
+    for (const row of this.table.ready(listener)) {
+      if (except.has(row.key)) continue;
+      rows.push(row);
+      size += sizeOf(row);
+      more = rows.length >= limit || size >= bytes;
+      if (more) break;
     }
-    return taken;
+    for (const row of rows) this.table.update(row, { state: State.RUNNING, token });
+    return { rows: rows.map((row) => ({ ...row })), more };
   }
 
   async complete(ids: readonly number[], token: string, commit?: Commit): Promise<number> {
+    const { table, settings } = this;
     const rows = this.owned(ids, token);
     const finish = (): void => {
       for (const row of rows) {
-        Object.assign(row, { attempts: row.attempts + 1, finishedAt: this.now() });
-        if (this.settings.keepCompleted > 0) this.table.move(row, State.COMPLETED);
-        else this.table.delete(row);
+        if (settings.keepCompleted === 0) table.delete(row);
+        else table.update(row, { state: State.COMPLETED, attempts: row.attempts + 1, finishedAt: this.now() });
       }
     };
     if (commit) commit.onCommit(finish);
@@ -41,21 +48,29 @@ export class MemoryQueue implements Queue {
   async fail(id: number, token: string, { state, delay, error, counts }: Failure): Promise<void> {
     for (const row of this.owned([id], token)) {
       const time = state === State.SCHEDULED ? { dueAt: this.now() + delay } : { finishedAt: this.now() };
-      Object.assign(row, { ...time, error, attempts: row.attempts + Number(counts), suspicion: Suspicion.NONE });
-      this.table.move(row, state);
+      const attempts = row.attempts + Number(counts);
+      this.table.update(row, { ...time, state, error, attempts, suspicion: Suspicion.NONE });
     }
   }
 
   async release(ids: readonly number[], token: string, state: State): Promise<void> {
+    this.giveUp(ids, token, { state });
+  }
+
+  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+    this.giveUp(ids, token, { state: State.SCHEDULED, dueAt: this.now() + delay });
+  }
+
+  private giveUp(ids: readonly number[], token: string, changes: Partial<MemoryRow>): void {
     for (const row of this.owned(ids, token)) {
-      if (row.suspicion === Suspicion.ON_TRIAL) row.suspicion = Suspicion.PRESENT;
-      this.table.move(row, state);
+      const suspicion = row.suspicion === Suspicion.ISOLATED ? Suspicion.SUSPECTED : row.suspicion;
+      this.table.update(row, { ...changes, suspicion });
     }
   }
 
-  async putOnTrial(id: number, token: string): Promise<boolean> {
+  async isolate(id: number, token: string): Promise<boolean> {
     const [row] = this.owned([id], token);
-    if (row) row.suspicion = Suspicion.ON_TRIAL;
+    if (row) this.table.update(row, { suspicion: Suspicion.ISOLATED });
     return row !== undefined;
   }
 
@@ -63,43 +78,36 @@ export class MemoryQueue implements Queue {
     return this.table.withIds(ids).filter((row) => row.token === token);
   }
 
-  async survey(listeners: readonly string[]): Promise<Outlook[]> {
+  async peek(listeners: readonly string[]): Promise<NextWork[]> {
     return listeners.map((listener) => {
-      const next = this.scheduled(listener)[0];
-      return { listener, ready: this.table.mostUrgent(listener) !== undefined, dueIn: next && next.dueAt - this.now() };
+      const [ready] = this.table.ready(listener);
+      const [next] = this.table.scheduled(listener);
+      return { listener, ready: ready !== undefined, dueIn: next && next.dueAt - this.now() };
     });
   }
 
-  async ripen(listener: string, limit: number): Promise<number> {
-    const now = this.now();
-    const due = this.scheduled(listener).filter((row, index) => index < limit && row.dueAt <= now);
-    for (const row of due) this.table.move(row, State.READY);
+  async promote(listener: string, limit: number): Promise<number> {
+    const due = first(this.table.scheduled(listener, this.now()), limit);
+    for (const row of due) this.table.update(row, { state: State.READY });
     return due.length;
   }
 
-  private scheduled(listener: string): MemoryRow[] {
-    const rows = this.table.where((row) => row.state === State.SCHEDULED && row.listener === listener);
-    return rows.sort((a, b) => a.dueAt - b.dueAt);
-  }
-
-  async claims(): Promise<string[]> {
-    return [...new Set(this.table.where((row) => row.token !== null).map((row) => row.token as string))];
+  async claimTokens(): Promise<string[]> {
+    return [...new Set(Array.from(this.table.running(), (row) => row.token as string))];
   }
 
   async recover(token: string): Promise<number> {
-    const rows = this.table.where((row) => row.token === token);
+    const rows = [...this.table.running()].filter((row) => row.token === token);
     for (const row of rows) {
-      row.attempts += 1 - (row.suspicion & 1);
-      row.suspicion |= 1;
-      this.table.move(row, State.READY);
+      const attempts = row.attempts + 1 - (row.suspicion & 1);
+      this.table.update(row, { state: State.READY, attempts, suspicion: row.suspicion | 1 });
     }
     return rows.length;
   }
 
   async prune(limit: number): Promise<number> {
-    const latest = this.now() - this.settings.keepCompleted;
-    const old = this.table.where((row) => row.state === State.COMPLETED && Number(row.finishedAt) <= latest);
-    for (const row of old.slice(0, limit)) this.table.delete(row);
-    return Math.min(old.length, limit);
+    const old = first(this.table.completed(this.now() - this.settings.keepCompleted), limit);
+    for (const row of old) this.table.delete(row);
+    return old.length;
   }
 }

@@ -1,6 +1,6 @@
 import { State, Suspicion, type Row } from '../rows.js';
-import type { Action, Criteria, Records, Reference, Tally } from '../store.js';
-import { lineName, type MemoryRow, type MemoryTable } from './memory-table.js';
+import type { Action, Criteria, Records, Reference, StateCount } from '../store.js';
+import { pairOf, type MemoryRow, type MemoryTable } from './memory-table.js';
 
 export class MemoryRecords implements Records {
   constructor(
@@ -20,7 +20,8 @@ export class MemoryRecords implements Records {
   private matching({ before = Infinity, after = 0, states, olderThan, ...exact }: Criteria): MemoryRow[] {
     const latest = olderThan === undefined ? Infinity : this.now() - olderThan;
     const fields = Object.entries(exact).filter(([, value]) => value !== undefined);
-    return this.table.where(
+    const rows = exact.id === undefined ? [...this.table.rows.values()] : this.table.withIds([exact.id]);
+    return rows.filter(
       (row) =>
         row.id < before &&
         row.id > after &&
@@ -37,25 +38,28 @@ export class MemoryRecords implements Records {
       if (action === 'delete') {
         this.table.delete(row);
       } else if (action === 'cancel') {
-        row.finishedAt = now;
-        this.table.move(row, State.CANCELLED);
+        this.table.update(row, { state: State.CANCELLED, finishedAt: now });
       } else {
-        if (row.state > State.DEAD || row.place > now) row.place = now;
-        if (row.state !== State.SCHEDULED) row.attempts = 0;
-        Object.assign(row, { dueAt: now, finishedAt: null, suspicion: Suspicion.NONE });
-        this.table.move(row, State.READY);
+        this.table.update(row, {
+          state: State.READY,
+          place: row.state > State.DEAD || row.place > now ? now : row.place,
+          attempts: row.state === State.SCHEDULED ? row.attempts : 0,
+          dueAt: now,
+          finishedAt: null,
+          suspicion: Suspicion.NONE,
+        });
       }
     }
     return rows.length;
   }
 
-  async tally(): Promise<Tally[]> {
+  async count(): Promise<StateCount[]> {
     const now = this.now();
-    const tallies = new Map<string, Tally>();
+    const counts = new Map<string, StateCount>();
     for (const { listener, state, key, place, publishedAt } of this.table.rows.values()) {
-      const group = lineName(listener, String(state));
-      const { count = 0, keyed = 0, delayed = 0, age = -Infinity } = tallies.get(group) ?? {};
-      tallies.set(group, {
+      const group = pairOf(listener, String(state));
+      const { count = 0, keyed = 0, delayed = 0, age = -Infinity } = counts.get(group) ?? {};
+      counts.set(group, {
         listener,
         state,
         count: count + 1,
@@ -64,6 +68,6 @@ export class MemoryRecords implements Records {
         age: Math.max(age, now - (place || publishedAt)),
       });
     }
-    return [...tallies.values()];
+    return [...counts.values()];
   }
 }

@@ -46,8 +46,9 @@ export class MemoryRegistry implements Registry {
     this.relayRows.delete(id);
   }
 
-  async removeExpiredRelays(): Promise<void> {
-    for (const { id, seenAt, lease } of this.relayRows.values())
-      if (seenAt + lease < Date.now()) this.relayRows.delete(id);
+  async removeExpiredRelays(): Promise<number> {
+    const expired = [...this.relayRows.values()].filter(({ seenAt, lease }) => seenAt + lease < Date.now());
+    for (const { id } of expired) this.relayRows.delete(id);
+    return expired.length;
   }
 }

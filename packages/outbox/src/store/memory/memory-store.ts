@@ -1,18 +1,27 @@
 import type { Store, StoreSettings } from '../store.js';
+import { MemoryIdempotencyKeys, type KnownKey } from './memory-idempotency-keys.js';
 import { MemoryIntake, type KnownId } from './memory-intake.js';
 import { MemoryLines } from './memory-lines.js';
 import { MemoryQueue } from './memory-queue.js';
 import { MemoryRecords } from './memory-records.js';
 import { MemoryRegistry } from './memory-registry.js';
 import { MemoryTable } from './memory-table.js';
+import { TransactionalMap } from './transactional-map.js';
 
-const contents = new WeakMap<object, { table: MemoryTable; ids: Map<string, KnownId>; registry: MemoryRegistry }>();
+class Contents {
+  readonly table = new MemoryTable();
+  readonly ids = new TransactionalMap<KnownId>();
+  readonly keys = new TransactionalMap<KnownKey>();
+  readonly registry = new MemoryRegistry();
+}
+
+const contentsOfAdapters = new WeakMap<object, Contents>();
 
 /** Outboxes on one adapter share their contents, as they would share a database. */
 export function memoryStore(adapter: object, settings: StoreSettings): Store {
-  const content = contents.get(adapter) ?? { table: new MemoryTable(), ids: new Map(), registry: new MemoryRegistry() };
-  contents.set(adapter, content);
-  const { table, ids, registry } = content;
+  const contents = contentsOfAdapters.get(adapter) ?? new Contents();
+  contentsOfAdapters.set(adapter, contents);
+  const { table, ids, keys, registry } = contents;
   const now = (): number => Date.now() + settings.clockOffset;
   return {
     intake: new MemoryIntake(table, ids, now),
@@ -20,5 +29,6 @@ export function memoryStore(adapter: object, settings: StoreSettings): Store {
     lines: new MemoryLines(table),
     records: new MemoryRecords(table, now),
     registry,
+    idempotencyKeys: new MemoryIdempotencyKeys(keys, now),
   };
 }

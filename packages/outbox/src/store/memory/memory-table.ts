@@ -1,14 +1,29 @@
-import { byUrgency, State, type NewRow, type Row } from '../rows.js';
+import { byPlace, byUrgency, State, Suspicion, type NewRow, type Row } from '../rows.js';
+import { SortedList } from './sorted-list.js';
 
-export type MemoryRow = { -readonly [Field in keyof Row]: Row[Field] } & { token: string | null };
+/** Changed only through `MemoryTable.update`, which keeps the indexes in step. */
+export type MemoryRow = Row & { readonly token: string | null };
 
-/** The deliveries of a memory store, with the two indexes that claims need. */
+type Compare = (a: MemoryRow, b: MemoryRow) => number;
+
+const byListener: Compare = (a, b) => compareText(a.listener, b.listener);
+const byKey: Compare = (a, b) => byListener(a, b) || compareText(a.key ?? '', b.key ?? '');
+
+/** The deliveries of a memory store. It has the indexes of the SQL table, so its costs grow as little. */
 export class MemoryTable {
   /** In the order of their ids. */
   readonly rows = new Map<number, MemoryRow>();
-  private readonly lines = new Map<string, Set<MemoryRow>>();
-  /** Most urgent last. A row that is no longer ready stays until it is reached. */
-  private readonly ready = new Map<string, { rows: MemoryRow[]; sorted: boolean }>();
+  private readonly lines = new SortedList<MemoryRow>((a, b) => byKey(a, b) || byPlace(a, b));
+  private readonly indexes = {
+    [State.READY]: new SortedList<MemoryRow>((a, b) => byListener(a, b) || byUrgency(a, b)),
+    [State.SCHEDULED]: new SortedList<MemoryRow>((a, b) => byListener(a, b) || a.dueAt - b.dueAt || a.id - b.id),
+    [State.RUNNING]: new SortedList<MemoryRow>((a, b) => byKey(a, b) || a.id - b.id),
+    [State.PARKED]: new SortedList<MemoryRow>((a, b) => byKey(a, b) || a.id - b.id),
+    [State.DEAD]: undefined,
+    [State.SKIPPED]: undefined,
+    [State.COMPLETED]: new SortedList<MemoryRow>((a, b) => Number(a.finishedAt) - Number(b.finishedAt) || a.id - b.id),
+    [State.CANCELLED]: undefined,
+  };
   private lastId = 0;
 
   insert({ delay, ...content }: NewRow, now: number): void {
@@ -20,58 +35,83 @@ export class MemoryTable {
       place: delay > 0 ? now + delay : 0,
       finishedAt: content.error === null ? null : now,
       attempts: 0,
-      suspicion: 0,
+      suspicion: Suspicion.NONE,
       token: null,
     };
     this.rows.set(row.id, row);
-    this.move(row, row.state);
+    this.reindex('add', row);
   }
 
-  move(row: MemoryRow, state: State, token: string | null = null): void {
-    row.state = state;
-    row.token = token;
-    if (row.key !== null) {
-      const name = lineName(row.listener, row.key);
-      const line = this.lines.get(name) ?? new Set();
-      if (state <= State.DEAD) this.lines.set(name, line.add(row));
-      else if (line.delete(row) && line.size === 0) this.lines.delete(name);
-    }
-    if (state !== State.READY) return;
-    const rows = this.ready.get(row.listener)?.rows ?? [];
-    rows.push(row);
-    this.ready.set(row.listener, { rows, sorted: false });
+  /** Does nothing to a row that was deleted. A row that stops running loses its token. */
+  update(row: MemoryRow, changes: Partial<MemoryRow>): void {
+    if (!this.rows.has(row.id)) return;
+    this.reindex('delete', row);
+    Object.assign(row, changes);
+    if (row.state !== State.RUNNING) Object.assign(row, { token: null });
+    this.reindex('add', row);
   }
 
   delete(row: MemoryRow): void {
-    this.move(row, State.CANCELLED);
-    this.rows.delete(row.id);
+    if (this.rows.delete(row.id)) this.reindex('delete', row);
   }
 
-  line(listener: string, key: string): MemoryRow[] {
-    return [...(this.lines.get(lineName(listener, key)) ?? [])];
-  }
-
-  mostUrgent(listener: string): MemoryRow | undefined {
-    const ready = this.ready.get(listener);
-    if (!ready) return undefined;
-    if (!ready.sorted) ready.rows.sort((a, b) => byUrgency(b, a));
-    ready.sorted = true;
-    while (ready.rows.length > 0 && ready.rows.at(-1)?.state !== State.READY) ready.rows.pop();
-    return ready.rows.at(-1);
-  }
-
-  where(matches: (row: MemoryRow) => boolean): MemoryRow[] {
-    const found: MemoryRow[] = [];
-    for (const row of this.rows.values()) if (matches(row)) found.push(row);
-    return found;
+  private reindex(change: 'add' | 'delete', row: MemoryRow): void {
+    this.indexes[row.state]?.[change](row);
+    if (row.key !== null && row.state <= State.DEAD) this.lines[change](row);
   }
 
   withIds(ids: readonly number[]): MemoryRow[] {
     return ids.flatMap((id) => this.rows.get(id) ?? []);
   }
+
+  /** Most urgent first. */
+  ready(listener: string): Iterable<MemoryRow> {
+    return this.indexes[State.READY].range((row) => compareText(row.listener, listener));
+  }
+
+  /** The first to fall due first. */
+  scheduled(listener: string, dueBy = Infinity): Iterable<MemoryRow> {
+    return this.indexes[State.SCHEDULED].range(
+      (row) => compareText(row.listener, listener) || Number(row.dueAt > dueBy),
+    );
+  }
+
+  running(): Iterable<MemoryRow> {
+    return this.indexes[State.RUNNING].range(() => 0);
+  }
+
+  completed(finishedBy: number): Iterable<MemoryRow> {
+    return this.indexes[State.COMPLETED].range((row) => Number(Number(row.finishedAt) > finishedBy));
+  }
+
+  /** One key's rows by place and id, from `leastPlace` on. */
+  line(listener: string, key: string, leastPlace = 0): Iterable<MemoryRow> {
+    return this.lines.range((row) => compareKey(row, listener, key) || -Number(row.place < leastPlace));
+  }
+
+  /** Those of one key's rows that are running, or parked. */
+  held(state: typeof State.RUNNING | typeof State.PARKED, listener: string, key: string): Iterable<MemoryRow> {
+    return this.indexes[state].range((row) => compareKey(row, listener, key));
+  }
+
+  /** The parked rows of the keys above `key`. */
+  parkedAfter(listener: string, key: string | undefined): Iterable<MemoryRow> {
+    return this.indexes[State.PARKED].range(
+      (row) => compareText(row.listener, listener) || -Number(key !== undefined && (row.key ?? '') <= key),
+    );
+  }
 }
 
-/** Names hold no NUL. */
-export function lineName(first: string, second: string): string {
+function compareKey(row: MemoryRow, listener: string, key: string): number {
+  return compareText(row.listener, listener) || compareText(row.key ?? '', key);
+}
+
+function compareText(a: string, b: string): number {
+  if (a === b) return 0;
+  return a < b ? -1 : 1;
+}
+
+/** One map key for two names, which hold no NUL. */
+export function pairOf(first: string, second: string): string {
   return `${first}\0${second}`;
 }

@@ -1,16 +1,28 @@
-import { raw } from '@oncommit/sql/internal/schema';
-import { State, type ClaimedRow, type Position, type Row } from '../rows.js';
+import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { State, type ClaimedRow, type Position, type Row } from '../../rows.js';
 
 /** A row as a driver gives it: an integer may be a number, a string or a BigInt. */
 export type Columns = Record<string, unknown> & { id: unknown };
 
 export const POSITION = raw('id, ordering_key, state, place, published_at');
-/** A driver spends nothing on a NULL, so it stands in for the zeros that most rows have. */
-export const CLAIMED = raw(
+/**
+ * All that a relay reads of a row but its `CONTENT`. A driver spends nothing on a NULL, so that stands in for the zeros
+ * that most rows have. An ORDER BY beside these must name the table, or it would sort by the aliases.
+ */
+export const SUMMARY = raw(
   `id, ordering_key, published_at, NULLIF(due_at - published_at, 0) AS wait, NULLIF(place, 0) AS place,
   NULLIF(priority, 0) AS priority, NULLIF(attempts, 0) AS attempts, NULLIF(suspicion, 0) AS suspicion,
-  max_attempts, event_id, name, payload, headers, context`,
+  max_attempts, event_id, name`,
 );
+/** The columns that can be large. */
+export const CONTENT = raw('payload, headers, context');
+
+/** `CONTENT` for a row whose `size` is at most `share`. For a larger row it is NULL, and `withheld` has the size. */
+export function contentUpTo(share: number, size: Sql): Sql {
+  const fits = sql`${size} <= ${raw(share)}`;
+  return sql`CASE WHEN ${fits} THEN payload END AS payload, CASE WHEN ${fits} THEN headers END AS headers,
+    CASE WHEN ${fits} THEN context END AS context, CASE WHEN ${fits} THEN NULL ELSE ${size} END AS withheld`;
+}
 
 export function toPosition(row: Columns): Position {
   return {
@@ -51,6 +63,10 @@ export function toRow(row: Columns): Row {
     error: row.error as string | null,
     finishedAt: toNumberOrNull(row.finished_at),
   };
+}
+
+export function idsOf(rows: readonly { id: unknown }[]): number[] {
+  return rows.map(({ id }) => Number(id));
 }
 
 export function toNumberOrNull(value: unknown): number | null {

@@ -4,13 +4,9 @@ import type { Ddl } from '@oncommit/sql/internal/schema';
  * The two hot statements are functions. The server keeps their plans without named prepared statements, which
  * PgBouncer may not carry, and a publish takes its locks and writes its rows in one round trip.
  */
-export function postgresRoutines(ddl: Ddl): string[] {
+export function routines(ddl: Ddl): string[] {
   const deliveries = ddl.table('deliveries');
   return [
-    // A queue's rows are short-lived whatever its size, and truncating its empty tail would lock out publishers.
-    `ALTER TABLE ${deliveries} SET (autovacuum_vacuum_scale_factor = 0.02, autovacuum_vacuum_threshold = 1000,
-  autovacuum_vacuum_cost_delay = 0, vacuum_truncate = false)`,
-
     // Deferred constraints are checked first: nothing may wait for another transaction once key locks are held.
     `CREATE OR REPLACE FUNCTION ${ddl.table('append')}(locks integer[], batch json, clock_offset bigint)
 RETURNS integer LANGUAGE plpgsql AS $$

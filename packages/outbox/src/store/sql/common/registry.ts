@@ -1,15 +1,16 @@
-import type { SqlExecutor } from '@oncommit/core';
-import { sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
-import type { Attendance, ListenerRow, Registry, RelayRow, Subscriptions } from '../store.js';
+import { sql, type Sql } from '@oncommit/sql/internal/schema';
+import type { Attendance, Connection, ListenerRow, Registry, RelayRow, Subscriptions } from '../../store.js';
 import type { Columns } from './columns.js';
+import { executorOf, Tables } from './tables.js';
 
-export class SqlRegistry implements Registry {
-  private readonly listenerTable: Sql;
-  private readonly relayTable: Sql;
+/** Leases keep the database's own clock, which tests do not move. */
+export class SqlRegistry extends Tables implements Registry {
+  private readonly relayTable = this.db.table('relays');
 
-  constructor(private readonly db: SqlDatabase) {
-    this.listenerTable = db.table('listeners');
-    this.relayTable = db.table('relays');
+  /** Inserts the listener, or replaces its events and leaves `paused` as it is. */
+  protected upsertListener(id: string, events: string): Sql {
+    return sql`INSERT INTO ${this.listenerTable} (id, events) VALUES (${id}, ${events})
+      ON CONFLICT (id) DO UPDATE SET events = excluded.events`;
   }
 
   async listeners(): Promise<ListenerRow[]> {
@@ -22,11 +23,7 @@ export class SqlRegistry implements Registry {
   }
 
   async saveListener(id: string, events: Subscriptions): Promise<void> {
-    const json = JSON.stringify(events);
-    const otherwise = this.db.dialect === 'mysql' ? sql`ON DUPLICATE KEY UPDATE` : sql`ON CONFLICT (id) DO UPDATE SET`;
-    await this.db.write(
-      sql`INSERT INTO ${this.listenerTable} (id, events) VALUES (${id}, ${json}) ${otherwise} events = ${json}`,
-    );
+    await this.db.write(this.upsertListener(id, JSON.stringify(events)));
   }
 
   async setPaused(id: string, paused: boolean): Promise<void> {
@@ -57,18 +54,18 @@ export class SqlRegistry implements Registry {
   }
 
   /** `seen_at` always changes, since some MySQL drivers count only the rows that did. */
-  async renewRelay(id: string, listeners: Attendance, lease: number, on?: SqlExecutor): Promise<boolean> {
+  async renewRelay(id: string, listeners: Attendance, lease: number, on?: Connection): Promise<boolean> {
     const { now } = this.db;
     const statement = sql`UPDATE ${this.relayTable} SET listeners = ${JSON.stringify(listeners)},
       seen_at = CASE WHEN seen_at = ${now} THEN seen_at + 1 ELSE ${now} END, expires_at = ${now} + ${lease} WHERE id = ${id}`;
-    return (await this.db.query(statement, on)).rowCount > 0;
+    return (await this.db.query(statement, executorOf(on))).rowCount > 0;
   }
 
   async removeRelay(id: string): Promise<void> {
     await this.db.write(sql`DELETE FROM ${this.relayTable} WHERE id = ${id}`);
   }
 
-  async removeExpiredRelays(): Promise<void> {
-    await this.db.write(sql`DELETE FROM ${this.relayTable} WHERE expires_at < ${this.db.now}`);
+  removeExpiredRelays(): Promise<number> {
+    return this.change(sql`DELETE FROM ${this.relayTable} WHERE expires_at < ${this.db.now}`);
   }
 }

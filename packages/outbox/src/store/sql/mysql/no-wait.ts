@@ -5,7 +5,7 @@ import { raw, sql, type Sql, type SqlDatabase } from '@oncommit/sql/internal/sch
 const LOCK_WAIT_TIMEOUT = 1205;
 
 /** Writes a row unless another transaction has it. Queueing would not do: InnoDB's waiters deadlock if that one rolls back. */
-export class MysqlNoWait {
+export class NoWait {
   private isMariadb: boolean | undefined;
 
   constructor(private readonly db: SqlDatabase) {}

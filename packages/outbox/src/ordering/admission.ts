@@ -1,0 +1,45 @@
+// A claim takes the most urgent rows and knows nothing of keys. Only afterwards does it ask which of them are first in
+// their key's line, and it parks the rest. Whoever takes a row out of a line then wakes the one behind it.
+//
+// Each side stores its own change before it reads the other's, so of two that race at least one sees the other. No lock
+// is held between statements, so a frozen instance holds up only the keys that it has claimed.
+import type { ClaimedRow, Position } from '../store/rows.js';
+import type { Lines } from '../store/store.js';
+import { byKey, inOrder } from './line.js';
+
+export interface Admission {
+  /** What may run: each list in its order, the lists in the order of their most urgent rows. */
+  readonly lanes: ClaimedRow[][];
+  readonly blocked: ClaimedRow[];
+}
+
+/** Splits freshly claimed rows, most urgent first, into those whose turn has come and those that must wait. */
+export async function admit(lines: Lines, listener: string, token: string, rows: ClaimedRow[]): Promise<Admission> {
+  const own = byKey(rows);
+  if (own.size === 0) return { lanes: rows.map((row) => [row]), blocked: [] };
+  const lastId = hasPlace(rows) ? undefined : Math.max(...rows.map(({ id }) => id));
+  const others = byKey(await lines.fronts(listener, [...own.keys()], token, lastId));
+
+  // Only a row with a `place` can get ahead of one that is running already.
+  const uncertain = [...own].filter(([key, mine]) => others.has(key) && [mine, others.get(key)].some(hasPlace));
+  const keys = uncertain.map(([key]) => key);
+  const running = keys.length > 0 ? await lines.running(listener, keys, token) : undefined;
+
+  const laneOf = new Map<Position, ClaimedRow[]>();
+  const blocked: ClaimedRow[] = [];
+  for (const [key, mine] of own) {
+    const foreign = others.get(key) ?? [];
+    const line = inOrder(foreign.length > 0 ? [...mine, ...foreign] : mine);
+    const busy = running?.get(key) === true || (running?.has(key) === true && hasPlace(mine));
+    const firstForeign = busy ? 0 : line.findIndex((row) => foreign.includes(row));
+    const waiting = firstForeign < 0 ? [] : line.splice(firstForeign);
+    if (line[0]) laneOf.set(line[0], line as ClaimedRow[]);
+    for (const row of waiting) if (!foreign.includes(row)) blocked.push(row as ClaimedRow);
+  }
+  const lanes = rows.map((row) => (row.key === null ? [row] : laneOf.get(row)));
+  return { lanes: lanes.filter((lane) => lane !== undefined), blocked };
+}
+
+function hasPlace(rows: readonly Position[] | undefined): boolean {
+  return rows?.some((row) => row.place > 0) ?? false;
+}

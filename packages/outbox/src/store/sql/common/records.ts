@@ -1,0 +1,95 @@
+import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { State, Suspicion, type Row } from '../../rows.js';
+import type { Action, Criteria, Records, Reference, StateCount } from '../../store.js';
+import { CONTENT, SUMMARY, toRow } from './columns.js';
+import { DEAD, numbers, READY, SCHEDULED, Tables } from './tables.js';
+
+export const RECORD = sql`${SUMMARY}, ${CONTENT}, state, listener, error, finished_at`;
+
+/** The columns of a `StateCount` as of `moment`, for a statement that groups by state and listener. */
+export function countsAt(moment: number): Sql {
+  return sql`listener, state, count(*) AS total, count(CASE WHEN place > ${moment} THEN 1 END) AS ahead,
+    min(CASE WHEN place > 0 THEN place ELSE published_at END) AS since`;
+}
+
+/** The statement of each action, given the ids of the rows and the states that they must still be in. */
+export type Actions = Readonly<Record<Action, (ids: readonly number[], states: Sql) => Sql>>;
+
+export abstract class SqlRecords extends Tables implements Records {
+  /** A table and a WHERE clause that read one key's line through its index, and apply `conditions` to it. */
+  protected abstract inLine(listener: string, key: string, conditions: Sql): Sql;
+  protected abstract readonly actions: Actions;
+  protected abstract selectCounts(moment: number): Sql;
+  /** `listener`, and as `keyed` how many of its dead rows hold a key. */
+  protected abstract selectBlockedKeys(): Sql;
+
+  async find(criteria: Criteria, limit: number): Promise<Row[]> {
+    return (await this.select(this.selectNewest(criteria, limit))).map(toRow);
+  }
+
+  protected selectNewest(criteria: Criteria, limit: number): Sql {
+    return sql`SELECT ${RECORD} FROM ${this.matching(criteria)} ORDER BY id DESC LIMIT ${raw(limit)}`;
+  }
+
+  async references(criteria: Criteria, limit: number): Promise<Reference[]> {
+    const rows = await this.select(
+      sql`SELECT id, listener, ordering_key FROM ${this.matching(criteria)} ORDER BY id LIMIT ${raw(limit)}`,
+    );
+    return rows.map((row) => ({
+      id: Number(row.id),
+      listener: row.listener as string,
+      key: row.ordering_key as string | null,
+    }));
+  }
+
+  /** A table and a WHERE clause. */
+  protected matching(criteria: Criteria, table = this.deliveries): Sql {
+    const { id, before, after, states, listener, eventId, name, key, olderThan } = criteria;
+    const stated = [
+      raw('1 = 1'),
+      id !== undefined && sql`id = ${id}`,
+      before !== undefined && sql`id < ${before}`,
+      after !== undefined && sql`id > ${after}`,
+      states !== undefined && sql`state IN (${numbers(states)})`,
+      listener !== undefined && sql`listener = ${listener}`,
+      eventId !== undefined && sql`event_id = ${eventId}`,
+      name !== undefined && sql`name = ${name}`,
+      key !== undefined && sql`ordering_key = ${key}`,
+      olderThan !== undefined && sql`COALESCE(finished_at, published_at) <= ${this.now} - ${olderThan}`,
+    ].filter((condition) => condition !== false);
+    const conditions = list(stated, ' AND ');
+    const inOneLine = listener !== undefined && key !== undefined && states?.every((state) => state <= State.DEAD);
+    return inOneLine ? this.inLine(listener, key, conditions) : sql`${table} WHERE ${conditions}`;
+  }
+
+  apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number> {
+    return this.change(this.actions[action](ids, numbers(states)));
+  }
+
+  async count(): Promise<StateCount[]> {
+    const [clock] = await this.select(sql`SELECT ${this.now} AS moment`);
+    const moment = Number(clock?.moment);
+    const rows = await this.select(this.selectCounts(moment));
+    const blocked = await this.select(this.selectBlockedKeys());
+    const keyed = new Map(blocked.map((row) => [row.listener, Number(row.keyed)]));
+    return rows.map((row) => ({
+      listener: row.listener as string,
+      state: Number(row.state) as State,
+      count: Number(row.total),
+      keyed: Number(row.state) === State.DEAD ? (keyed.get(row.listener) ?? 0) : 0,
+      delayed: Number(row.ahead),
+      age: moment - Number(row.since),
+    }));
+  }
+
+  /**
+   * What a retry by hand assigns. A row that had left its line, or had not yet joined it, goes to its end. MySQL assigns
+   * from left to right, so `state` comes last.
+   */
+  protected get retried(): Sql {
+    const { now } = this;
+    return sql`place = CASE WHEN state > ${DEAD} OR place > ${now} THEN ${now} ELSE place END,
+      attempts = CASE WHEN state = ${SCHEDULED} THEN attempts ELSE 0 END, due_at = ${now}, finished_at = NULL,
+      suspicion = ${raw(Suspicion.NONE)}, state = ${READY}`;
+  }
+}

@@ -1,0 +1,21 @@
+import type { StoreDialect } from '../common/dialect.js';
+import { MysqlIdempotencyKeys } from './idempotency-keys.js';
+import { MysqlIntake } from './intake.js';
+import { MysqlLines } from './lines.js';
+import { MysqlQueue } from './queue.js';
+import { MysqlRecords } from './records.js';
+import { MysqlRegistry } from './registry.js';
+import { createTables } from './schema.js';
+
+export const mysql: StoreDialect = {
+  createTables,
+  qualifyRoutines: () => [],
+  store: (db, settings) => ({
+    intake: new MysqlIntake(db, settings),
+    queue: new MysqlQueue(db, settings),
+    lines: new MysqlLines(db, settings),
+    records: new MysqlRecords(db, settings),
+    registry: new MysqlRegistry(db, settings),
+    idempotencyKeys: new MysqlIdempotencyKeys(db, settings),
+  }),
+};

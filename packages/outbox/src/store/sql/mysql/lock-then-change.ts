@@ -1,0 +1,15 @@
+import type { Sql, SqlDatabase } from '@oncommit/sql/internal/schema';
+import { idsOf, type Columns } from '../common/columns.js';
+import { numbers } from '../common/tables.js';
+
+/**
+ * An UPDATE or DELETE cannot pass over locked rows, and locks every row that it scans. So `lock`, a SELECT with SKIP
+ * LOCKED, finds the ids, and `change` goes by primary key. Returns how many rows there were.
+ */
+export function lockThenChange(db: SqlDatabase, lock: Sql, change: (ids: Sql) => Sql): Promise<number> {
+  return db.transaction(async () => {
+    const { rows } = await db.query<Columns>(lock);
+    if (rows.length > 0) await db.query(change(numbers(idsOf(rows))));
+    return rows.length;
+  });
+}

@@ -1,0 +1,150 @@
+// Every statement names its index. A queue's statistics are too stale to leave the choice open, and a write locks each
+// row that it scans.
+import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import type { State } from '../../rows.js';
+import type { Claimed, ClaimRequest } from '../../store.js';
+import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
+import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
+import { COMPLETED, numbers, READY, RUNNING, SCHEDULED } from '../common/tables.js';
+import { tableOf } from './lists.js';
+import { lockThenChange } from './lock-then-change.js';
+
+const SIZE = raw('LENGTH(payload) + COALESCE(LENGTH(headers), 0) + COALESCE(LENGTH(context), 0)');
+
+export class MysqlQueue extends SqlQueue {
+  /** MariaDB turns a list of 1,000 ids into a join, which may scan and lock the whole table. */
+  readonly largestClaim = 500;
+
+  /** An UPDATE returns no rows, so they are locked and read first. Only those that fit are marked. */
+  async claim(request: ClaimRequest): Promise<Claimed> {
+    const { token, exceptKeys } = request;
+    const selection = await this.db.transaction(async () => {
+      const fitting = fit(await (exceptKeys ? this.lockExcept(exceptKeys, request) : this.lockNext(request)), request);
+      if (fitting.rows.length === 0) return fitting;
+      await this.db.query(sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET state = ${RUNNING}, token = ${token}
+        WHERE id IN (${numbers(idsOf(fitting.rows))})`);
+      return fitting;
+    });
+    return this.withContent(selection, token);
+  }
+
+  private lockNext(request: ClaimRequest): Promise<Columns[]> {
+    const { listener, limit } = request;
+    return this.select(sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
+      FROM ${this.deliveries} d FORCE INDEX (ready)
+      WHERE state = ${READY} AND listener = ${listener}
+        AND NOT EXISTS (SELECT 1 FROM ${this.listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
+      ORDER BY d.priority DESC, d.due_at, d.id LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`);
+  }
+
+  /** The search is a plain read, which is quicker and leaves the rows that it passes over free for other claims. */
+  private async lockExcept(keys: readonly string[], request: ClaimRequest): Promise<Columns[]> {
+    const { deliveries, listenerTable } = this;
+    const { listener, limit } = request;
+    const found = await this.select(sql`SELECT id FROM ${deliveries} FORCE INDEX (ready)
+      WHERE state = ${READY} AND listener = ${listener} AND (ordering_key IN (${list(keys)})) IS NOT TRUE
+        AND NOT EXISTS (SELECT 1 FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
+      ORDER BY priority DESC, due_at, id LIMIT ${raw(limit)}`);
+    if (found.length === 0) return [];
+    return this.select(sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
+      FROM ${deliveries} FORCE INDEX (PRIMARY)
+      WHERE id IN (${numbers(idsOf(found))}) AND state = ${READY} FOR UPDATE SKIP LOCKED`);
+  }
+
+  /** Only the form of DELETE for several tables takes an index hint. */
+  protected deleteCompleted(ids: readonly number[], token: string): Sql {
+    const { deliveries } = this;
+    return sql`DELETE ${deliveries} FROM ${deliveries} FORCE INDEX (PRIMARY)
+      WHERE id IN (${numbers(ids)}) AND token = ${token}`;
+  }
+
+  protected markCompleted(ids: readonly number[], token: string): Sql {
+    return sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY)
+      SET state = ${COMPLETED}, token = NULL, attempts = attempts + 1, finished_at = ${this.now}
+      WHERE id IN (${numbers(ids)}) AND token = ${token}`;
+  }
+
+  async release(ids: readonly number[], token: string, state: State): Promise<void> {
+    await this.change(sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY)
+      SET state = ${raw(state)}, token = NULL, suspicion = ${NOT_ISOLATED}
+      WHERE id IN (${numbers(ids)}) AND token = ${token}`);
+  }
+
+  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+    await this.change(sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY)
+      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.now} + ${delay}
+      WHERE id IN (${numbers(ids)}) AND token = ${token}`);
+  }
+
+  protected selectNextWork(listeners: readonly string[]): Sql {
+    const { deliveries, now } = this;
+    return sql`SELECT k.value AS listener,
+        (SELECT due_at FROM ${deliveries} FORCE INDEX (ready) WHERE state = ${READY} AND listener = k.value
+          LIMIT 1) AS ready,
+        (SELECT due_at FROM ${deliveries} FORCE INDEX (scheduled) WHERE state = ${SCHEDULED} AND listener = k.value
+          ORDER BY due_at LIMIT 1) - ${now} AS due_in
+      FROM ${tableOf(listeners)} k`;
+  }
+
+  promote(listener: string, limit: number): Promise<number> {
+    const { deliveries, now } = this;
+    return lockThenChange(
+      this.db,
+      sql`SELECT id FROM ${deliveries} FORCE INDEX (scheduled)
+        WHERE state = ${SCHEDULED} AND listener = ${listener} AND due_at <= ${now}
+        ORDER BY due_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`,
+      (ids) => sql`UPDATE ${deliveries} FORCE INDEX (PRIMARY) SET state = ${READY} WHERE id IN (${ids})`,
+    );
+  }
+
+  protected selectClaimTokens(): Sql {
+    return sql`SELECT DISTINCT token FROM ${this.deliveries} FORCE INDEX (held) WHERE state = ${RUNNING}`;
+  }
+
+  /** Assignments run from left to right, so `attempts` must come before `suspicion`. */
+  recover(token: string): Promise<number> {
+    const { deliveries } = this;
+    return lockThenChange(
+      this.db,
+      sql`SELECT id FROM ${deliveries} FORCE INDEX (held) WHERE state = ${RUNNING} AND token = ${token}
+        FOR UPDATE SKIP LOCKED`,
+      (ids) => sql`UPDATE ${deliveries} FORCE INDEX (PRIMARY)
+        SET state = ${READY}, token = NULL, attempts = attempts + 1 - (suspicion & 1), suspicion = suspicion | 1
+        WHERE id IN (${ids})`,
+    );
+  }
+
+  /**
+   * The index of `finished_at` also has the dead and cancelled rows, which stay until they are purged. The scan starts
+   * at the oldest completed row, so that it does not read those again in every round.
+   */
+  async prune(limit: number): Promise<number> {
+    const { deliveries, now, settings } = this;
+    const since = await this.oldestCompletion();
+    if (since === Infinity) return 0;
+    return lockThenChange(
+      this.db,
+      sql`SELECT id FROM ${deliveries} FORCE INDEX (completed)
+        WHERE finished_at BETWEEN ${since} AND ${now} - ${settings.keepCompleted} AND state = ${COMPLETED}
+        ORDER BY finished_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`,
+      (ids) => sql`DELETE ${deliveries} FROM ${deliveries} FORCE INDEX (PRIMARY) WHERE id IN (${ids})`,
+    );
+  }
+
+  /**
+   * A time before which no completed row finished. A row finishes after it fell due, so one probe for each listener's
+   * earliest `due_at` finds it. LEAST keeps a row from staying for good if the clock was set back in between.
+   */
+  private async oldestCompletion(): Promise<number> {
+    let oldest = Infinity;
+    // No listener's id is empty.
+    for (let after = ''; ;) {
+      const [row] = await this.select(sql`SELECT listener, LEAST(due_at, finished_at) AS since
+        FROM ${this.deliveries} FORCE INDEX (scheduled) WHERE state = ${COMPLETED} AND listener > ${after}
+        ORDER BY listener, due_at LIMIT 1`);
+      if (!row) return oldest;
+      oldest = Math.min(oldest, Number(row.since));
+      after = row.listener as string;
+    }
+  }
+}

@@ -1,0 +1,24 @@
+import type { StoreDialect } from '../common/dialect.js';
+import { SqlRegistry } from '../common/registry.js';
+import { PostgresIdempotencyKeys } from './idempotency-keys.js';
+import { PostgresIntake } from './intake.js';
+import { PostgresLines } from './lines.js';
+import { PostgresNotifications } from './notifications.js';
+import { PostgresQueue } from './queue.js';
+import { PostgresRecords } from './records.js';
+import { routines } from './routines.js';
+import { createTables } from './schema.js';
+
+export const postgres: StoreDialect = {
+  createTables,
+  qualifyRoutines: (ddl) => ddl.qualified(routines),
+  store: (db, settings) => ({
+    intake: new PostgresIntake(db, settings),
+    queue: new PostgresQueue(db, settings),
+    lines: new PostgresLines(db, settings),
+    records: new PostgresRecords(db, settings),
+    registry: new SqlRegistry(db, settings),
+    idempotencyKeys: new PostgresIdempotencyKeys(db, settings),
+    notifications: new PostgresNotifications(db),
+  }),
+};

@@ -1,0 +1,101 @@
+// `id = ANY (ARRAY(SELECT ...))` runs its subquery once and then goes by primary key. `id IN (SELECT ...)` is a join,
+// which stale statistics can turn into a scan of the table.
+import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { State } from '../../rows.js';
+import type { Claimed, ClaimRequest } from '../../store.js';
+import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
+import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
+import { COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
+import { anyOf, tableOf } from './lists.js';
+
+/** `octet_length` reads only the header of a large value. */
+const SIZE = raw('octet_length(payload) + coalesce(octet_length(headers), 0) + coalesce(octet_length(context), 0)');
+
+export class PostgresQueue extends SqlQueue {
+  readonly largestClaim = 2500;
+  private readonly takeRoutine = this.db.table('take');
+
+  /** A claim is one statement, so rows past its bytes are claimed too. Their content stays behind, and they go back. */
+  async claim(request: ClaimRequest): Promise<Claimed> {
+    const { token, exceptKeys } = request;
+    const statement = exceptKeys ? this.claimExcept(exceptKeys, request) : this.claimNext(request);
+    const selection = fit((await this.db.write<Columns>(statement)).rows, request);
+    if (selection.excess.length > 0) await this.release(idsOf(selection.excess), token, State.READY);
+    return this.withContent(selection, token);
+  }
+
+  private claimNext(request: ClaimRequest): Sql {
+    const { listener, token, limit } = request;
+    return sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
+      FROM ${this.takeRoutine}(${listener}, ${token}, ${limit}::integer)`;
+  }
+
+  private claimExcept(keys: readonly string[], request: ClaimRequest): Sql {
+    const { deliveries, listenerTable } = this;
+    const { listener, token, limit } = request;
+    return sql`UPDATE ${deliveries} SET state = ${RUNNING}, token = ${token} WHERE id = ANY (ARRAY(
+        SELECT id FROM ${deliveries}
+        WHERE state = ${READY} AND listener = ${listener} AND (ordering_key IN (${list(keys)})) IS NOT TRUE
+          AND NOT EXISTS (SELECT FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
+        ORDER BY priority DESC, due_at, id LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED))
+      RETURNING ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}`;
+  }
+
+  protected deleteCompleted(ids: readonly number[], token: string): Sql {
+    return sql`DELETE FROM ${this.deliveries} WHERE id = ${anyOf(ids)} AND token = ${token}`;
+  }
+
+  protected markCompleted(ids: readonly number[], token: string): Sql {
+    return sql`UPDATE ${this.deliveries}
+      SET state = ${COMPLETED}, token = NULL, attempts = attempts + 1, finished_at = ${this.now}
+      WHERE id = ${anyOf(ids)} AND token = ${token}`;
+  }
+
+  async release(ids: readonly number[], token: string, state: State): Promise<void> {
+    await this.change(sql`UPDATE ${this.deliveries} SET state = ${raw(state)}, token = NULL, suspicion = ${NOT_ISOLATED}
+      WHERE id = ${anyOf(ids)} AND token = ${token}`);
+  }
+
+  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+    await this.change(sql`UPDATE ${this.deliveries}
+      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.now} + ${delay}
+      WHERE id = ${anyOf(ids)} AND token = ${token}`);
+  }
+
+  /** Any ready row would do. Asking for the first keeps the planner from scanning the table for one. */
+  protected selectNextWork(listeners: readonly string[]): Sql {
+    const { deliveries, now } = this;
+    return sql`SELECT k.value AS listener,
+        (SELECT due_at FROM ${deliveries} WHERE state = ${READY} AND listener = k.value
+          ORDER BY priority DESC, due_at, id LIMIT 1) AS ready,
+        (SELECT due_at FROM ${deliveries} WHERE state = ${SCHEDULED} AND listener = k.value
+          ORDER BY due_at LIMIT 1) - ${now} AS due_in
+      FROM ${tableOf(listeners)} k`;
+  }
+
+  promote(listener: string, limit: number): Promise<number> {
+    const { deliveries, now } = this;
+    return this.change(sql`UPDATE ${deliveries} SET state = ${READY} WHERE id = ANY (ARRAY(
+      SELECT id FROM ${deliveries} WHERE state = ${SCHEDULED} AND listener = ${listener} AND due_at <= ${now}
+      ORDER BY due_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED))`);
+  }
+
+  protected selectClaimTokens(): Sql {
+    return sql`SELECT DISTINCT token FROM ${this.deliveries} WHERE state = ${RUNNING}`;
+  }
+
+  recover(token: string): Promise<number> {
+    const { deliveries } = this;
+    return this.change(sql`UPDATE ${deliveries}
+      SET state = ${READY}, token = NULL, attempts = attempts + 1 - (suspicion & 1), suspicion = suspicion | 1
+      WHERE id = ANY (ARRAY(
+        SELECT id FROM ${deliveries} WHERE state = ${RUNNING} AND token = ${token} FOR UPDATE SKIP LOCKED))`);
+  }
+
+  prune(limit: number): Promise<number> {
+    const { deliveries, now, settings } = this;
+    return this.change(sql`DELETE FROM ${deliveries} WHERE id = ANY (ARRAY(
+      SELECT id FROM ${deliveries} WHERE state = ${COMPLETED} AND finished_at <= ${now} - ${settings.keepCompleted}
+      ORDER BY finished_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED))`);
+  }
+}
