@@ -1,16 +1,30 @@
 import { randomUUID } from 'node:crypto';
 import { ignore } from '@oncommit/resilience/internal';
-import { hashOf, sql } from '@oncommit/sql/internal/schema';
-import type { Engine } from '../engine/engine.js';
-import { Repeater } from '../repeater.js';
+import type { Settings } from '../options.js';
+import { Repeater, type TaskHost } from '../repeater.js';
+import type { Connection, Store } from '../store/store.js';
 
 /** The least time between two notifications. */
-const GAP = 20;
+const MIN_INTERVAL = 20;
 /** Well within the 8,000 bytes of a notification, at three bytes a character. */
-const LONGEST_NEWS = 2000;
+const LONGEST_MESSAGE = 2000;
+
+/** What the announcer uses of its outbox. */
+export interface AnnouncerHost extends TaskHost {
+  readonly settings: Pick<Settings, 'pollInterval'>;
+  readonly store: Pick<Store, 'notifications'>;
+  /** This instance's relay, while it runs one. */
+  readonly relay:
+    | {
+        wake(listener: string): void;
+        lookIn(delay: number): void;
+        readonly side: { readonly connection: Connection | undefined };
+      }
+    | undefined;
+}
 
 /** What one instance tells the others. `look` asks them to read the listeners and due times again. */
-type News = [from: string, look: boolean, ...ready: string[]];
+type Message = [from: string, look: boolean, ...ready: string[]];
 
 /**
  * Tells relays that there is work: this instance's directly, and on PostgreSQL the others' by NOTIFY. That is sent
@@ -22,17 +36,16 @@ export class Announcer {
   private readonly id = randomUUID();
   private readonly listeners = new Set<string>();
   private look = false;
-  private sentAt = -GAP;
+  private sentAt = -MIN_INTERVAL;
   private readonly sender: Repeater;
 
-  constructor(private readonly engine: Engine) {
-    const db = engine.sql;
-    this.channel = db?.dialect === 'postgres' ? `oncommit_${hashOf(db.ddl.table(''))}` : undefined;
-    this.sender = new Repeater(engine, 'notify other instances', () => this.send());
+  constructor(private readonly host: AnnouncerHost) {
+    this.channel = host.store.notifications?.channel;
+    this.sender = new Repeater(host, 'notify other instances', () => this.send());
   }
 
   ready(listener: string): void {
-    this.engine.relay?.wake(listener);
+    this.host.relay?.wake(listener);
     if (!this.channel) return;
     this.listeners.add(listener);
     this.sendSoon();
@@ -40,7 +53,7 @@ export class Announcer {
 
   /** A delivery falls due after `delay`. The others' next poll finds it in time if that is long. */
   dueIn(delay: number): void {
-    const { relay, settings } = this.engine;
+    const { relay, settings } = this.host;
     relay?.lookIn(delay);
     if (!this.channel || delay > 2 * settings.pollInterval) return;
     this.look = true;
@@ -55,8 +68,8 @@ export class Announcer {
   hear(text: string): void {
     const [from, look, ...listeners] = parse(text);
     if (from === this.id) return;
-    if (look) this.engine.relay?.lookIn(0);
-    for (const listener of listeners) this.engine.relay?.wake(listener);
+    if (look) this.host.relay?.lookIn(0);
+    for (const listener of listeners) this.host.relay?.wake(listener);
   }
 
   /** Sends what is waiting, and nothing after that. */
@@ -70,26 +83,26 @@ export class Announcer {
   }
 
   private sendSoon(): void {
-    this.sender.runIn(this.sentAt + GAP - performance.now());
+    this.sender.runIn(this.sentAt + MIN_INTERVAL - performance.now());
   }
 
   private async send(): Promise<void> {
-    const { channel, engine } = this;
-    if (!channel || (!this.look && this.listeners.size === 0)) return;
-    const news = JSON.stringify([this.id, this.look, ...this.listeners] satisfies News);
+    const { notifications } = this.host.store;
+    if (!notifications || (!this.look && this.listeners.size === 0)) return;
+    const message = JSON.stringify([this.id, this.look, ...this.listeners] satisfies Message);
     this.listeners.clear();
     this.look = false;
     this.sentAt = performance.now();
-    const text = news.length <= LONGEST_NEWS ? news : JSON.stringify([this.id, true] satisfies News);
-    await engine.sql?.query(sql`SELECT 1 FROM pg_notify(${channel}, ${text})`, engine.relay?.side.connection);
+    const text = message.length <= LONGEST_MESSAGE ? message : JSON.stringify([this.id, true] satisfies Message);
+    await notifications.send(text, this.host.relay?.side.connection);
   }
 }
 
 /** Anyone may notify the channel, so what cannot be read counts as a plain call to look. */
-function parse(text: string): News {
+function parse(text: string): Message {
   try {
-    const news: unknown = JSON.parse(text);
-    if (Array.isArray(news)) return news as News;
+    const message: unknown = JSON.parse(text);
+    if (Array.isArray(message)) return message as Message;
   } catch {
     // Falls through.
   }

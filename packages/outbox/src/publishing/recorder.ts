@@ -18,10 +18,10 @@ import type { Directory } from '../listeners/directory.js';
 import { keyAt } from '../listeners/key-path.js';
 import { milliseconds, whole, type Settings } from '../options.js';
 import type { Adoption } from '../schema/adoption.js';
+import { APPEND_LAST, commitWriter } from '../store/commit.js';
 import { State, type NewRow } from '../store/rows.js';
-import type { Store } from '../store/store.js';
+import type { Commit, Store, Withdrawal } from '../store/store.js';
 import type { Announcer } from './announcer.js';
-import { APPEND_LAST, commitWriter } from './commit.js';
 
 /** An event for one named listener, whatever that listener subscribes to. */
 export interface DirectEvent extends Omit<PublishOptions, 'id'>, Partial<StoredForm> {
@@ -47,6 +47,8 @@ export interface RecorderHost {
 /** The deliveries of one event. It takes its place at once, to keep publish order, and is filled once it is accepted. */
 interface Entry {
   rows: readonly NewRow[];
+  /** Takes back delayed deliveries that were published before this entry, in this transaction or an earlier one. */
+  readonly withdrawal?: Withdrawal;
 }
 
 type Content = Omit<NewRow, 'listener' | 'key'>;
@@ -61,11 +63,7 @@ export class Recorder implements EventRecorder {
 
   constructor(private readonly host: RecorderHost) {
     this.database = host.database;
-    this.writer = commitWriter(APPEND_LAST, (entries, commit) => {
-      const rows = entries.flatMap((entry) => entry.rows);
-      if (rows.length === 0) return undefined;
-      return host.store.intake.append(rows, commit).then(() => commit.onCommit(() => this.stored(rows)));
-    });
+    this.writer = commitWriter(APPEND_LAST, (entries, commit) => this.write(entries, commit));
   }
 
   record(publication: Publication): boolean | Promise<boolean> {
@@ -139,11 +137,28 @@ export class Recorder implements EventRecorder {
       error === undefined ? undefined : Infinity,
     );
     const death = error === undefined ? undefined : { state: State.SKIPPED, error: toStorable(error) };
-    const entry = { rows: [{ listener, key, ...content, ...death }] };
+    await this.enlist({ rows: [{ listener, key, ...content, ...death }] });
+  }
+
+  /** Removes a key's deliveries of one name whose delay has not passed, in the current transaction or one of its own. */
+  withdraw(listener: string, { key, name }: Omit<Withdrawal, 'listener'>): Promise<void> {
+    return this.enlist({ rows: [], withdrawal: { listener, key, name } });
+  }
+
+  private async enlist(entry: Entry): Promise<void> {
     if (!this.host.isFollowing) await this.host.follow();
     const scope = this.database.currentScope();
     if (scope) return scope.enlist(this.writer, entry);
     await this.database.run(JOIN, () => (this.database.currentScope() as Scope).enlist(this.writer, entry));
+  }
+
+  private async write(entries: readonly Entry[], commit: Commit): Promise<void> {
+    const { intake } = this.host.store;
+    const { rows, withdrawals } = netEffectOf(entries);
+    for (const withdrawal of withdrawals) await intake.withdraw(withdrawal, commit);
+    if (rows.length === 0) return;
+    await intake.append(rows, commit);
+    commit.onCommit(() => this.stored(rows));
   }
 
   private contentOf(event: DirectEvent, eventId: string, isIdChosen: boolean, maxBytes?: number): Content {
@@ -205,6 +220,18 @@ export class Recorder implements EventRecorder {
       } satisfies OutboxDiagnostic);
     }
   }
+}
+
+/** It reads from last to first, so that a row is known to be withdrawn when it is reached. */
+function netEffectOf(entries: readonly Entry[]): { rows: NewRow[]; withdrawals: Iterable<Withdrawal> } {
+  const identify = ({ listener, key, name }: Withdrawal | NewRow): string => JSON.stringify([listener, key, name]);
+  const withdrawals = new Map<string, Withdrawal>();
+  const remains = (row: NewRow): boolean => row.delay === 0 || !withdrawals.has(identify(row));
+  const kept = entries.toReversed().map(({ rows, withdrawal }) => {
+    if (withdrawal) withdrawals.set(identify(withdrawal), withdrawal);
+    return withdrawals.size === 0 ? rows : rows.filter(remains);
+  });
+  return { rows: kept.reverse().flat(), withdrawals: withdrawals.values() };
 }
 
 function titleOf(name: string): string {
