@@ -12,6 +12,7 @@ import {
 import type { Dialect } from './dialect.js';
 import { checkedForRestart } from './restart-check.js';
 import { Installation } from './installation/installation.js';
+import { undoAll } from './installation/override.js';
 import { probeOf, type Probe } from './installation/probe.js';
 
 /** What every adapter for a SQL database has in common. */
@@ -52,7 +53,7 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
 
   attach(host: AdapterHost<Connection>): () => void {
     const installation = (this.sharedInstallation ??= Installation.of(this.poolKey));
-    const release = installation.hold(() => this.install());
+    const release = this.holdOverrides(installation);
     const remove = installation.add(host);
     this.latestHost = host;
     return () => {
@@ -138,12 +139,22 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
     return undefined;
   }
 
+  /** Overrides for parts that clients with one `poolKey` do not share. Each target gets them once, after `install`. */
+  protected installations?(): Iterable<[target: object, install: () => (() => void) | undefined]>;
+
   /** Passes `probe` one call for each way in which the ORM sends work. It runs once, when the ORM is connected. */
   protected proveJoining?(probe: Probe): Promise<void>;
 
+  private holdOverrides(installation: Installation): () => void {
+    return undoAll(
+      installation.hold(installation, () => this.install()),
+      ...Array.from(this.installations?.() ?? [], ([target, install]) => installation.hold(target, install)),
+    );
+  }
+
   private async runProof(installation: Installation): Promise<void> {
     // The application may close meanwhile, and the probe would then fail for want of the overrides.
-    const release = installation.hold(() => this.install());
+    const release = this.holdOverrides(installation);
     try {
       await this.proveJoining?.(probeOf(this, installation));
       this.joiningProved = true;

@@ -13,8 +13,7 @@ export class Installation {
   /** The latest comes first. */
   private hosts: readonly AdapterHost[] = [];
   private readonly started = new WeakSet<AdapterHost>();
-  private users = 0;
-  private uninstall: (() => void) | undefined;
+  private readonly installed = new Map<object, { users: number; readonly uninstall: (() => void) | undefined }>();
   private readonly probeGates = new AsyncLocalStorage<Gate>();
   private probes = 0;
 
@@ -30,14 +29,18 @@ export class Installation {
     return installation;
   }
 
-  /** Keeps the overrides in place until the returned function is called. */
-  hold(install: () => (() => void) | undefined): () => void {
-    if (this.users === 0) this.uninstall = install();
-    this.users++;
+  /** Keeps the overrides of `target` in place until the returned function is called. */
+  hold(target: object, install: () => (() => void) | undefined): () => void {
+    const overrides = this.installed.get(target) ?? { users: 0, uninstall: install() };
+    this.installed.set(target, overrides);
+    overrides.users++;
     let held = true;
     return () => {
-      if (held && --this.users === 0) this.uninstall?.();
+      if (!held) return;
       held = false;
+      if (--overrides.users > 0) return;
+      this.installed.delete(target);
+      overrides.uninstall?.();
     };
   }
 
