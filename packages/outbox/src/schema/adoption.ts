@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { SqlExecutor } from '@oncommit/core';
 import type { CommitWriter, Scope } from '@oncommit/core/internal';
-import { isCausedBy, raw, sql, VERSIONS, type SqlDatabase } from '@oncommit/sql/internal/schema';
+import { hasCode, raw, sql, VERSIONS, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import { OutboxSchemaError } from '../errors.js';
 
 /** What an older release would ignore, each with the first version of the `outbox` component that honours it. */
@@ -83,7 +83,7 @@ export class Adoption {
     try {
       await db.query(sql`UPDATE ${db.table(VERSIONS)} ${raw(change)}`, on);
     } catch (cause) {
-      if (!isCausedBy(cause, db.syntax.isDenied)) throw cause;
+      if (!hasCode(cause, db.syntax.deniedCodes)) throw cause;
       throw new OutboxSchemaError(
         'This role may not mark the outbox tables as closed to older releases. Have their ' +
           `owner run: UPDATE ${db.ddl.table(VERSIONS)} ${change}`,

@@ -1,8 +1,8 @@
-import { causesOf } from '@oncommit/core/internal';
+import { hasCode } from './error-codes.js';
 import { createSchema, oldestOf, stepsOf, type SchemaComponent, type Step } from './migrations.js';
 import type { SqlDatabase } from './sql-database.js';
 import { raw, type Sql } from './statements/fragment.js';
-import type { DriverError, Query } from './statements/table-dialect.js';
+import type { Query } from './statements/table-dialect.js';
 
 export interface InstallOptions {
   /** `false` only checks the tables. */
@@ -33,7 +33,7 @@ export async function installSchema(
     try {
       await migrateUnderLock(db, schema);
     } catch (error) {
-      if (!isCausedBy(error, db.syntax.isDenied)) throw error;
+      if (!hasCode(error, db.syntax.deniedCodes)) throw error;
       denial = error;
     }
     missing = await missingSteps(db, schema);
@@ -69,7 +69,7 @@ export async function missingSql(db: SqlDatabase, schema: SchemaComponent): Prom
 /** Refuses tables that a newer release has closed to this one. */
 async function missingSteps(db: SqlDatabase, schema: SchemaComponent): Promise<Step[]> {
   const versions = await db.readVersions().catch((cause: unknown) => {
-    if (!isCausedBy(cause, db.syntax.isDenied)) throw cause;
+    if (!hasCode(cause, db.syntax.deniedCodes)) throw cause;
     throw new db.errors.Schema(
       `This role may not read the ${schema.name} tables (${db.ddl.table('*')}). Grant it SELECT, INSERT, UPDATE and ` +
         'DELETE on them, and the use of their schema.',
@@ -100,15 +100,11 @@ async function migrateUnderLock(db: SqlDatabase, schema: SchemaComponent): Promi
       try {
         await query(raw(statement));
       } catch (error) {
-        if (!isCausedBy(error, syntax.isAlreadyApplied)) throw error;
+        if (!hasCode(error, syntax.alreadyAppliedCodes)) throw error;
       }
     }
   };
   const locked = (): Promise<boolean> => syntax.underMigrationLock(query, ddl.schema, migrate);
   if (await (syntax.commitsAtDdl ? db.database.onOneConnection(locked) : db.transaction(locked))) return;
   throw new db.errors.Schema('Another instance has been migrating for ten minutes. Start again once it ends.');
-}
-
-export function isCausedBy(error: unknown, test: ((error: DriverError) => boolean) | undefined): boolean {
-  return test !== undefined && causesOf(error).some(test);
 }

@@ -6,7 +6,10 @@ import { DIALECTS } from './dialects.js';
 export const outboxSchema: SchemaComponent = {
   name: 'outbox',
   knownVersion: KNOWN_VERSION,
-  migrations: [(ddl) => DIALECTS[ddl.dialect].createTables(ddl)],
+  migrations: [
+    (ddl) => DIALECTS[ddl.dialect].createTables(ddl),
+    { component: 'outbox_routines', statements: (ddl) => DIALECTS[ddl.dialect].qualifyRoutines(ddl) },
+  ],
 };
 
 /** The SQL that creates or upgrades the outbox's tables, one statement a string, for your own migrations. */

@@ -1,20 +1,14 @@
 import { raw, sql, type Sql } from '../statements/fragment.js';
-import { createTableSql, type DriverError, type TableDialect } from '../statements/table-dialect.js';
+import { createTableSql, type TableDialect } from '../statements/table-dialect.js';
 
 const LOCK_SECONDS = 600;
 /** Text that reads the same under every `sql_mode` and connection charset. */
 const PLAIN = /^[\w .:-]*$/;
-/** Access denied to a database, a table or a column, and a missing global privilege. */
-const DENIED = [1044, 1142, 1143, 1227];
-/** A column or index that is there already, or is gone already. */
-const ALREADY_APPLIED = [1060, 1061, 1091];
 
 /** A name for GET_LOCK, which has 64 characters and holds for the whole server. */
 export function mysqlLockName(schema: string | undefined, purpose: string): Sql {
   return sql`CONCAT('oncommit', SHA2(CONCAT(${schema ?? raw('DATABASE()')}, ' ', ${purpose}), 224))`;
 }
-
-const numberOf = ({ errno, originalCode, code }: DriverError): number => Number(errno ?? originalCode ?? code);
 
 export const mysqlTables: TableDialect = {
   quoteMark: '`',
@@ -56,6 +50,8 @@ export const mysqlTables: TableDialect = {
     await work().finally(() => query(sql`SELECT RELEASE_LOCK(${name})`));
     return true;
   },
-  isDenied: (error) => DENIED.includes(numberOf(error)),
-  isAlreadyApplied: (error) => ALREADY_APPLIED.includes(numberOf(error)),
+  // Access denied to a database, a table or a column, and a missing global privilege.
+  deniedCodes: ['1044', '1142', '1143', '1227'],
+  // A column or index that is there already, or is gone already.
+  alreadyAppliedCodes: ['1060', '1061', '1091'],
 };

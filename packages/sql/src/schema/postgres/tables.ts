@@ -2,8 +2,6 @@ import { raw, sql } from '../statements/fragment.js';
 import { hashOf } from '../statements/hash.js';
 import { createTableThenIndexes, type TableDialect } from '../statements/table-dialect.js';
 
-/** A missing privilege, a search path with no schema that the role may use, and a read-only session. */
-const DENIED = ['42501', '3F000', '25006'];
 /** Stands for the schema in a statement until the server has looked it up. No prefix or table can have this name. */
 const UNKNOWN_SCHEMA = '<schema>';
 
@@ -25,7 +23,6 @@ export const postgresTables: TableDialect = {
   },
   insertIfAbsent: (table, columns, values) =>
     sql`INSERT INTO ${table} (${columns}) VALUES (${values}) ON CONFLICT DO NOTHING`,
-  notify: (channel, text) => sql`SELECT 1 FROM pg_notify(${channel}, ${text})`,
 
   createTable: createTableThenIndexes,
   findTable: (schema, name) =>
@@ -44,5 +41,7 @@ export const postgresTables: TableDialect = {
     await work();
     return true;
   },
-  isDenied: ({ code, originalCode }) => DENIED.includes(String(originalCode ?? code)),
+  // A missing privilege, a search path with no schema that the role may use, and a read-only session.
+  deniedCodes: ['42501', '3F000', '25006'],
+  alreadyAppliedCodes: [],
 };

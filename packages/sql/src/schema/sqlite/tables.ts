@@ -23,5 +23,6 @@ export const sqliteTables: TableDialect = {
     await work();
     return true;
   },
-  isDenied: ({ code, originalCode }) => String(originalCode ?? code).startsWith('SQLITE_READONLY'),
+  deniedCodes: ['SQLITE_READONLY', 'SQLITE_READONLY_DIRECTORY'],
+  alreadyAppliedCodes: [],
 };

@@ -33,8 +33,6 @@ export interface TableDialect {
   /** Turns what the driver gave for our column types into strings, in place. */
   decodeRow?(row: Record<string, unknown>): void;
   insertIfAbsent(table: Sql, columns: Sql, values: Sql): Sql;
-  /** Sends `text` to the sessions that listen on a channel. Undefined where the database cannot. */
-  notify?(channel: string, text: string): Sql;
 
   createTable(names: TableNames, name: string, columns: readonly string[], indexes: [string, string][]): string[];
   /**
@@ -48,22 +46,15 @@ export interface TableDialect {
   readonly commitsAtDdl?: boolean;
   /** Runs `work` while no other instance migrates. Called on one connection. False if the lock never came free. */
   underMigrationLock(query: Query, schema: string | undefined, work: () => Promise<void>): Promise<boolean>;
-  /** Whether a driver's error says that the role lacks a privilege. */
-  isDenied(error: DriverError): boolean;
-  /** Whether a driver's error says that an interrupted migration has run this statement already. */
-  isAlreadyApplied?(error: DriverError): boolean;
+  /** The error codes that say that the role lacks a privilege. */
+  readonly deniedCodes: readonly string[];
+  /** The error codes that say that an interrupted migration has run a statement already. */
+  readonly alreadyAppliedCodes: readonly string[];
 }
 
 export interface Schemas {
   /** Selects a row if the schema exists. */
   find(schema: string): Sql;
-}
-
-/** Drivers and ORMs put a server's error code in different fields. */
-export interface DriverError {
-  readonly code?: unknown;
-  readonly errno?: unknown;
-  readonly originalCode?: unknown;
 }
 
 export function createTableSql(table: string, lines: readonly string[]): string {
