@@ -1,5 +1,5 @@
 import { tracingChannel } from 'node:diagnostics_channel';
-import type { Receipt } from './inbound/receipt.js';
+import type { Receipt } from './receipt.js';
 
 /** What the tracing channel `oncommit:broker:send` carries, from before a message is written until it is confirmed. */
 export interface SendDiagnostic {

@@ -24,7 +24,10 @@ export class UnsendableMessageError extends NonRetryableError {
   override readonly code = 'UNSENDABLE_MESSAGE';
 }
 
-/** A received message cannot become an event. It is kept as a dead letter, with this as its reason. */
+/**
+ * A received message cannot become an event. It is kept as a dead letter, with this as its reason. `Inbox.receive`
+ * rejects with it when the body is missing, since there is nothing to keep.
+ */
 export class InvalidMessageError extends NonRetryableError {
   override readonly name = 'InvalidMessageError';
   override readonly code = 'INVALID_MESSAGE';

@@ -1,7 +1,7 @@
 export { BrokersModule } from './nest/brokers-module.js';
 export type { BrokersOptions, InboundRoute, MappedMessage, OutboundRoute } from './options.js';
 export { Inbox, type InboxMessage } from './inbound/inbox.js';
-export type { Receipt } from './inbound/receipt.js';
+export type { Receipt } from './receipt.js';
 export type { DeadLetter } from './inbound/dead-letter.js';
 export type { ReceiveDiagnostic, SendDiagnostic } from './diagnostics.js';
 export {

@@ -2,9 +2,10 @@ import { Logger } from '@nestjs/common';
 import { NonRetryableError, RetryableError } from '@oncommit/resilience';
 import { pause, RetrySchedule } from '@oncommit/resilience/internal';
 import { labelOf, messageOf } from '../errors.js';
+import type { InboundRoute } from '../options.js';
 import type { ReceivedMessage } from '../transport/transport.js';
 import type { Intake } from './intake.js';
-import type { Receipt } from './receipt.js';
+import type { Receipt } from '../receipt.js';
 
 const PACE = { strategy: 'exponential-jitter', initialDelay: 100, maxDelay: '10s' } as const;
 const ENDLESS = new RetrySchedule(PACE, { maxAttempts: Infinity });
@@ -21,6 +22,10 @@ export class Attempts {
 
   constructor(private readonly intake: Intake) {
     this.retry = new RetrySchedule(PACE, { maxAttempts: 20 }, intake.route.retry);
+  }
+
+  get route(): InboundRoute {
+    return this.intake.route;
   }
 
   /** One attempt. If it rejects, the sender must send the message again. */

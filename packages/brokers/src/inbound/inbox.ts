@@ -1,12 +1,14 @@
 import { types } from 'node:util';
-import { BrokerSetupError } from '../errors.js';
+import { BrokerSetupError, InvalidMessageError, labelOf } from '../errors.js';
+import type { InboundRoute } from '../options.js';
 import { textHeaders, toBuffer } from '../transport/text.js';
+import { isBinaryMode } from '../wire/read-cloud-event.js';
 import type { Attempts } from './attempts.js';
-import type { Receipt } from './receipt.js';
+import type { Receipt } from '../receipt.js';
 
 /** A message that came by a way of your own, such as a webhook or an `@EventPattern` handler. */
 export interface InboxMessage {
-  /** Bytes, text, or JSON that was parsed already. */
+  /** Bytes, text, or JSON that was parsed already. A missing body is refused. */
   body: unknown;
   headers?: object;
   /** The sender's identity for this message, used if its body has none: a delivery id from a header, say. */
@@ -24,7 +26,15 @@ export class Inbox {
    * and let the sender repeat it when this rejects. Inside a transaction, the message is stored with that transaction.
    */
   async receive(route: string, { body, headers, id, key }: InboxMessage): Promise<Receipt> {
-    return this.attemptsOf(route).once({ id, key, body: bytesOf(body), headers: textHeaders(headers) });
+    const attempts = this.attemptsOf(route);
+    const message = { id, key, body: bytesOf(body), headers: textHeaders(headers) };
+    if (message.body.length === 0 && !mayBeEmpty(body, message.headers, attempts.route)) {
+      throw new InvalidMessageError(
+        `${labelOf(attempts.route)} was given a message with no body, and stored nothing. Nest reads only JSON and ` +
+          'form bodies unless told otherwise: register a parser for the other content types with app.useBodyParser.',
+      );
+    }
+    return attempts.once(message);
   }
 
   /** @internal */
@@ -33,6 +43,16 @@ export class Inbox {
     if (attempts) return attempts;
     throw new BrokerSetupError(`No inbound route has the id ${JSON.stringify(route)}. Add it to BrokersModule.`);
   }
+}
+
+/**
+ * A body that the HTTP server did not read looks empty too, and acknowledging it would lose the message. Only a
+ * CloudEvent in binary mode, or a format that the route parses itself, can do without one.
+ */
+function mayBeEmpty(body: unknown, headers: Record<string, string>, route: InboundRoute): boolean {
+  const length = Object.entries(headers).find(([name]) => name.toLowerCase() === 'content-length')?.[1];
+  const wasSentEmpty = length === undefined ? body !== undefined : Number(length) === 0;
+  return wasSentEmpty && (route.parse !== undefined || isBinaryMode(headers));
 }
 
 function bytesOf(body: unknown): Buffer {

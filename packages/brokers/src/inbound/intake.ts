@@ -11,7 +11,7 @@ import type { ReceivedMessage } from '../transport/transport.js';
 import { localIdOf, withOrigin } from '../wire/origin.js';
 import { DEAD_LETTER, fromDeadLetter, toDeadLetter, type DeadLetter } from './dead-letter.js';
 import { Decoder, type Verdict } from './decoder.js';
-import type { Receipt } from './receipt.js';
+import type { Receipt } from '../receipt.js';
 
 type Headers = Record<string, string>;
 

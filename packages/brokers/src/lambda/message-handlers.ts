@@ -3,7 +3,7 @@ import { Outbox } from '@oncommit/outbox';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { BrokerSetupError, messageOf } from '../errors.js';
 import { Inbox } from '../inbound/inbox.js';
-import type { Receipt } from '../inbound/receipt.js';
+import type { Receipt } from '../receipt.js';
 import { isFifo } from '../sqs/sqs-api.js';
 import { textHeaders } from '../transport/text.js';
 import type { ReceivedMessage } from '../transport/transport.js';

@@ -23,16 +23,24 @@ export function parseJson(bytes: Buffer): unknown {
 
 /** Reads binary mode, where the attributes are headers and the body is the data. Undefined for any other message. */
 export function readBinaryCloudEvent({ headers, body }: ReceivedMessage): WireEvent | undefined {
+  const attributes = binaryAttributesOf(headers);
+  return attributes && toWireEvent(attributes, dataOf(body, attributes.datacontenttype ?? 'application/json'));
+}
+
+export function isBinaryMode(headers: ReceivedMessage['headers']): boolean {
+  return binaryAttributesOf(headers) !== undefined;
+}
+
+function binaryAttributesOf(headers: ReceivedMessage['headers']): Attributes | undefined {
   const attributes: Attributes = {};
   for (const [header, value] of Object.entries(headers)) {
     const name = header.toLowerCase();
     const [, prefix, attribute] = ATTRIBUTE_HEADER.exec(name) ?? [];
-    if (attribute) attributes[attribute] = prefix === 'ce-' ? percentDecoded(value) : value;
+    if (attribute) attributes[attribute] = prefix === 'ce-' ? percentDecoded(unquoted(value)) : value;
     if (name === 'content-type') attributes.datacontenttype = value;
   }
-  const structured = String(attributes.datacontenttype).startsWith('application/cloudevents');
-  if (structured || attributes.specversion === undefined) return undefined;
-  return toWireEvent(attributes, dataOf(body, attributes.datacontenttype ?? 'application/json'));
+  const structured = /^application\/cloudevents/i.test(String(attributes.datacontenttype));
+  return structured || attributes.specversion === undefined ? undefined : attributes;
 }
 
 /** Reads structured mode, where the body is the whole event. Undefined for any other JSON. */
@@ -88,6 +96,12 @@ function extension(attributes: Attributes, name: string, fits: (value: unknown) 
 function dataOf(bytes: Buffer, contentType: unknown): unknown {
   if (bytes.length === 0) return undefined;
   return /^[^;]*[/+]json\s*(;|$)/i.test(String(contentType)) ? parseJson(bytes) : bytes;
+}
+
+/** HTTP lets a sender put a value in double quotes, with a backslash ahead of a quote or a backslash in it. */
+function unquoted(value: string): string {
+  const inner = /^"((?:[^"\\]|\\.)*)"$/.exec(value)?.[1];
+  return inner === undefined ? value : inner.replace(/\\(.)/g, '$1');
 }
 
 /** Senders differ on whether they encode, so a value that does not decode stands as it is. */
