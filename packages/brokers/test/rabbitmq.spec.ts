@@ -1,3 +1,4 @@
+import { Logger } from '@nestjs/common';
 import { BrokerSetupError, SendFailedError, UnroutableMessageError, UnsendableMessageError } from '@oncommit/brokers';
 import { RabbitMqTransport } from '@oncommit/brokers/rabbitmq';
 import { openRabbitMq } from '@test/brokers/servers';
@@ -5,8 +6,9 @@ import { describeWith, serverUrls } from '@test/support/servers';
 import { startProxy } from '@test/support/tcp-proxy';
 import { latch, until } from '@test/support/waiting';
 import { connect } from 'amqplib';
-import { connect as connectOld } from 'amqplib-0.10';
 import { cleanUps, collector, itConforms, outgoing } from './transports';
+
+const QUORUM = { 'x-queue-type': 'quorum' };
 
 describeWith('rabbitmq', 'RabbitMqTransport', () => {
   let rabbit;
@@ -20,13 +22,39 @@ describeWith('rabbitmq', 'RabbitMqTransport', () => {
     itConforms(() => ({ transport: open({ exchange: rabbit.name() }), topic: 'a.b', group: rabbit.name() })));
 
   describe('with quorum queues', () =>
-    itConforms(() => ({ transport: open({ queueArguments: { 'x-queue-type': 'quorum' } }), topic: rabbit.name() })));
+    itConforms(() => ({ transport: open({ queueArguments: QUORUM }), topic: rabbit.name() })));
 
-  describe('on amqplib 0.10', () =>
-    itConforms(() => ({
-      transport: new RabbitMqTransport(() => connectOld(serverUrls.rabbitmq)),
-      topic: rabbit.name(),
-    })));
+  // The latest 0.10, and the first release of each line in the peer range.
+  describe.each(['0.10', '0.8.0', '0.9.0', '0.10.0', '1.0.0', '2.0.0'])('on amqplib %s', (version) => {
+    const amqplib = require(`amqplib-${version}`);
+    // RabbitMQ 4.1 refuses the frame size that amqplib asks for before 0.10.7.
+    const url = new URL(serverUrls.rabbitmq);
+    url.searchParams.set('frameMax', '8192');
+    const open = (options?) => new RabbitMqTransport(() => amqplib.connect(url.href), options);
+    const closing = cleanUps();
+
+    itConforms(() => ({ transport: open(), topic: rabbit.name() }));
+
+    it('fails an unroutable message', async () => {
+      await expect(closing(open()).send(outgoing(rabbit.name()))).rejects.toThrow(UnroutableMessageError);
+    });
+
+    it('takes a quorum queue that exists with no delivery limit, and warns where that drops messages', async () => {
+      const warn = jest.spyOn(Logger.prototype, 'warn').mockImplementation(() => {});
+      closing({ close: () => warn.mockRestore() });
+      const subscriber = collector(rabbit.name());
+      await rabbit.channel.assertQueue(subscriber.topic, {
+        arguments: { ...QUORUM, 'x-single-active-consumer': true },
+      });
+      const transport = closing(open({ queueArguments: QUORUM }));
+      closing(await transport.subscribe(subscriber));
+      await transport.send(outgoing(subscriber.topic));
+      await until(() => subscriber.received.length === 1);
+      expect(subscriber.failures).toEqual([]);
+      const isVersion3 = rabbit.channel.connection.serverProperties.version.startsWith('3.');
+      expect(warn.mock.calls).toEqual(isVersion3 ? [] : [[expect.stringContaining('"delivery-limit": -1')]]);
+    });
+  });
 
   describe('on its own', () => {
     const closing = cleanUps();
@@ -54,6 +82,44 @@ describeWith('rabbitmq', 'RabbitMqTransport', () => {
         topics.map((topic) => (topic === nowhere ? expect.any(UnroutableMessageError) : undefined)),
       );
       expect(await rabbit.depth(queue)).toBe(40);
+    });
+
+    it('tells apart the routes of one event, which share its id, although the return overtakes a confirm', async () => {
+      const [queue, nowhere, transport] = [await newQueue(), rabbit.name(), closing(open())];
+      for (let round = 0; round < 20; round++) {
+        const sends = [queue, nowhere, nowhere].map((topic) => transport.send(outgoing(topic, { id: 'shared' })));
+        const errors = await Promise.all(sends.map((sending) => sending.catch((error) => error)));
+        expect(errors).toEqual([undefined, expect.any(UnroutableMessageError), expect.any(UnroutableMessageError)]);
+      }
+      await expect(transport.send(outgoing(`${nowhere}\ud800`))).rejects.toThrow(UnroutableMessageError);
+    });
+
+    /** Takes the queue's message and gives it back, as a receiver that keeps crashing does. */
+    async function refuse(transport, queue) {
+      const subscriber = collector(queue, { receive: () => Promise.reject(new Error('Crashed')) });
+      const subscription = await transport.subscribe(subscriber);
+      await until(() => subscriber.failures.length > 0).finally(subscription.close);
+    }
+
+    it('keeps a message in a quorum queue through more redeliveries than RabbitMQ 4 allows by default', async () => {
+      const [queue, transport] = [rabbit.name(), closing(open({ queueArguments: QUORUM }))];
+      await (await transport.subscribe(collector(queue))).close();
+      await transport.send(outgoing(queue));
+      for (let delivery = 0; delivery < 23; delivery++) await refuse(transport, queue);
+      await until(async () => (await rabbit.depth(queue)) === 1);
+      // Version 3 has no default limit, so there the declaration must show it.
+      const limited = open({ queueArguments: { ...QUORUM, 'x-delivery-limit': 20 } });
+      await expect(limited.subscribe(collector(queue))).rejects.toThrow("current is '2147483647'");
+    }, 60_000);
+
+    it('leaves a delivery limit that the application chose', async () => {
+      const [queue, transport] = [
+        rabbit.name(),
+        closing(open({ queueArguments: { ...QUORUM, 'x-delivery-limit': 7 } })),
+      ];
+      closing(await transport.subscribe(collector(queue)));
+      const limited = open({ queueArguments: { ...QUORUM, 'x-delivery-limit': 20 } });
+      await expect(limited.subscribe(collector(queue))).rejects.toThrow("current is '7'");
     });
 
     it('fails a message that a full queue refuses', async () => {

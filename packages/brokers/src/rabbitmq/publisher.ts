@@ -2,76 +2,90 @@ import { ignore } from '@oncommit/resilience/internal';
 import { messageOf, SendFailedError, UnroutableMessageError, UnsendableMessageError } from '../errors.js';
 import { toIdentifier } from '../transport/text.js';
 import type { OutgoingMessage } from '../transport/transport.js';
-import type { AmqpConnection, AmqpMessage } from './amqp-client.js';
-import { Link } from './link.js';
+import type { AmqpConnection } from './amqp-client.js';
+import { Session } from './session.js';
 
 /** The limit of an AMQP short string, in bytes. */
 const SHORT_STRING = 255;
 export const KEY_HEADER = 'partitionkey';
 
+interface ReturnedMessage {
+  fields: { routingKey: string };
+  properties: { messageId?: string };
+}
+
 /** Publishes with confirms, on a connection that it opens when needed, and again after a loss. */
 export class Publisher {
-  private link: Link | undefined;
-  private opening: Promise<Link> | undefined;
-  /** How often each message id came back. The server returns an unroutable message first, and then confirms it. */
-  private readonly returned = new Map<string | undefined, number>();
+  private session: Session | undefined;
+  private opening: Promise<Session> | undefined;
+  /**
+   * The publishes that await their confirm, by message id and routing key. The server returns an unroutable message and
+   * then confirms it all the same. A return does not say which publish it answers, so it fails each one that it could.
+   */
+  private readonly unconfirmed = new Map<string, Set<{ returned: boolean }>>();
 
   constructor(
     private readonly connect: () => PromiseLike<AmqpConnection>,
     private readonly exchange: string,
-    private readonly declare: (link: Link) => Promise<unknown>,
+    private readonly declare: (session: Session) => Promise<unknown>,
   ) {}
 
-  send(message: OutgoingMessage): Promise<void> {
-    if (this.link && !this.link.lost) return this.publish(this.link, message);
-    this.opening ??= this.open().finally(() => (this.opening = undefined));
-    return this.opening.then((link) => this.publish(link, message));
+  async send(message: OutgoingMessage): Promise<void> {
+    let { session } = this;
+    if (!session || session.lost) {
+      this.opening ??= this.open().finally(() => (this.opening = undefined));
+      session = await this.opening;
+    }
+    await this.publish(session, message);
   }
 
   async close(): Promise<void> {
     await this.opening?.catch(ignore);
-    await this.link?.close();
+    await this.session?.close();
   }
 
-  private async open(): Promise<Link> {
-    await this.link?.close();
-    this.returned.clear();
-    const link = await Link.open(this.connect, ignore);
-    link.channel.on('return', ({ properties: { messageId } }: AmqpMessage) => {
-      this.returned.set(messageId, (this.returned.get(messageId) ?? 0) + 1);
+  private async open(): Promise<Session> {
+    await this.session?.close();
+    this.unconfirmed.clear();
+    const session = await Session.open(this.connect, ignore);
+    session.channel.on('return', ({ fields, properties }: ReturnedMessage) => {
+      const candidates = this.unconfirmed.get(addressOf(properties.messageId, fields.routingKey)) ?? [];
+      for (const publish of candidates) publish.returned = true;
     });
-    await link.prepare(() => this.declare(link));
-    return (this.link = link);
+    await session.prepare(() => this.declare(session));
+    this.session = session;
+    return session;
   }
 
-  private publish(link: Link, { topic, id, key, body, headers: given }: OutgoingMessage): Promise<void> {
-    return new Promise((resolve, reject) => {
-      if (Buffer.byteLength(topic) > SHORT_STRING) {
-        throw new UnsendableMessageError(
-          `A RabbitMQ routing key has at most ${SHORT_STRING} bytes. Shorten the topic.`,
-        );
-      }
-      if (link.blocked) throw new SendFailedError(`RabbitMQ blocks publishers (${link.blocked}). Clear its alarm.`);
-      const { 'content-type': contentType, ...others } = given;
-      const headers = key === undefined ? others : { ...others, [KEY_HEADER]: key };
-      const messageId = toIdentifier(id, SHORT_STRING);
-      const options = { mandatory: true, persistent: true, messageId, contentType, headers };
-      link.channel.publish(this.exchange, topic, body, options, (error) => {
-        if (this.wasReturned(messageId)) return reject(this.unroutable(topic));
-        if (!error) return resolve();
-        const cause = link.lost ?? error;
-        const problem = `RabbitMQ did not confirm a message for ${JSON.stringify(topic)}: ${messageOf(cause)}`;
-        reject(new SendFailedError(problem, { cause }));
-      });
-    });
-  }
+  private async publish(session: Session, { topic, id, key, body, headers: given }: OutgoingMessage): Promise<void> {
+    const routingKey = Buffer.from(topic);
+    if (routingKey.length > SHORT_STRING) {
+      throw new UnsendableMessageError(`A RabbitMQ routing key has at most ${SHORT_STRING} bytes. Shorten the topic.`);
+    }
+    if (session.blocked) throw new SendFailedError(`RabbitMQ blocks publishers (${session.blocked}). Clear its alarm.`);
+    const { 'content-type': contentType, ...others } = given;
+    const headers = key === undefined ? others : { ...others, [KEY_HEADER]: key };
+    const messageId = toIdentifier(id, SHORT_STRING);
+    const options = { mandatory: true, persistent: true, messageId, contentType, headers };
 
-  private wasReturned(messageId: string): boolean {
-    const count = this.returned.get(messageId);
-    if (count === undefined) return false;
-    if (count === 1) this.returned.delete(messageId);
-    else this.returned.set(messageId, count - 1);
-    return true;
+    // The key is read back from its bytes, as a return's is: UTF-8 changes a topic that has half a surrogate pair.
+    const address = addressOf(messageId, routingKey.toString());
+    const publish = { returned: false };
+    const sharingAddress = this.unconfirmed.get(address) ?? new Set();
+    this.unconfirmed.set(address, sharingAddress.add(publish));
+    let error: unknown;
+    try {
+      error = await new Promise((confirmed) => session.channel.publish(this.exchange, topic, body, options, confirmed));
+    } finally {
+      sharingAddress.delete(publish);
+      if (this.unconfirmed.get(address)?.size === 0) this.unconfirmed.delete(address);
+    }
+
+    if (publish.returned) throw this.unroutable(topic);
+    if (!error) return;
+    const cause = session.lost ?? error;
+    const problem = `RabbitMQ did not confirm a message for ${JSON.stringify(topic)}: ${messageOf(cause)}`;
+    throw new SendFailedError(problem, { cause });
   }
 
   private unroutable(topic: string): Error {
@@ -80,4 +94,9 @@ export class Publisher {
       `RabbitMQ has no queue ${place} ${JSON.stringify(topic)}. Start the service that receives it, or declare the queue.`,
     );
   }
+}
+
+/** A message id has no space in it. */
+function addressOf(messageId: string | undefined, routingKey: string): string {
+  return `${messageId} ${routingKey}`;
 }

@@ -10,8 +10,9 @@ import type {
   BrokerTransport,
 } from '../transport/transport.js';
 import type { AmqpConnection, AmqpMessage } from './amqp-client.js';
-import { Link } from './link.js';
+import { declareQueue, PRECONDITION_FAILED } from './declare-queue.js';
 import { KEY_HEADER, Publisher } from './publisher.js';
+import { Session } from './session.js';
 
 export interface RabbitMqTransportOptions {
   /** A topic exchange: a topic is then a routing key, and a group is a queue. Without one, a topic is a queue. */
@@ -21,8 +22,6 @@ export interface RabbitMqTransportOptions {
   /** Added to the arguments of each queue that is declared, such as `{ 'x-queue-type': 'quorum' }`. */
   queueArguments?: Record<string, unknown>;
 }
-
-const PRECONDITION_FAILED = 406;
 
 /** RabbitMQ through `amqplib`: persistent messages, publisher confirms, and one active consumer for each queue. */
 export class RabbitMqTransport implements BrokerTransport {
@@ -38,7 +37,7 @@ export class RabbitMqTransport implements BrokerTransport {
       throw new BrokerSetupError('RabbitMqTransport needs a function to reconnect with: () => amqp.connect(url).');
     }
     checkKnown('RabbitMqTransport', options, 'exchange declare queueArguments');
-    this.publisher = new Publisher(connect, options.exchange ?? '', (link) => this.declare(link));
+    this.publisher = new Publisher(connect, options.exchange ?? '', (session) => this.declare(session));
   }
 
   send(message: OutgoingMessage): Promise<void> {
@@ -48,38 +47,41 @@ export class RabbitMqTransport implements BrokerTransport {
   /** Each subscription has its own connection, since the server blocks a connection that publishes too fast. */
   async subscribe(subscriber: Subscriber): Promise<Subscription> {
     const queue = this.options.exchange ? subscriber.group : subscriber.topic;
-    const link = await Link.open(this.connect, subscriber.fail);
+    const session = await Session.open(this.connect, subscriber.fail);
     const received = new ReceiveQueue<AmqpMessage>(async (batch) => {
-      await subscriber.receive(batch.map((message) => toReceived(message, link)));
-      link.channel.ack(batch.at(-1) as AmqpMessage, true);
+      await subscriber.receive(batch.map((message) => toReceived(message, session)));
+      session.channel.ack(batch.at(-1) as AmqpMessage, true);
     }, subscriber.fail);
 
-    await link.prepare(async () => {
-      await this.declare(link, { queue, pattern: subscriber.topic });
-      await link.channel.prefetch(subscriber.maxInFlight);
-      await link.channel.consume(queue, (message) => {
+    await session.prepare(async () => {
+      await this.declare(session, { queue, pattern: subscriber.topic });
+      await session.channel.prefetch(subscriber.maxInFlight);
+      await session.channel.consume(queue, (message) => {
         if (message) received.push(message);
         else subscriber.fail(new Error(`RabbitMQ cancelled the consumer of ${JSON.stringify(queue)}.`));
       });
     });
-    // No cancel comes first: it would let the next consumer start before our unacknowledged messages are back.
-    return { close: () => received.stop().then(() => link.close()) };
+    return {
+      // The consumer is not cancelled first: the next one would start before our unacknowledged messages are back.
+      async close() {
+        await received.stop();
+        await session.close();
+      },
+    };
   }
 
   close(): Promise<void> {
     return this.publisher.close();
   }
 
-  private async declare({ channel }: Link, binding?: { queue: string; pattern: string }): Promise<void> {
+  private async declare(session: Session, binding?: { queue: string; pattern: string }): Promise<void> {
     const { exchange, declare = true, queueArguments } = this.options;
     if (!declare) return;
     try {
-      if (exchange) await channel.assertExchange(exchange, 'topic', { durable: true });
+      if (exchange) await session.channel.assertExchange(exchange, 'topic', { durable: true });
       if (!binding) return;
-      // Consumers side by side would store the events of one key out of order.
-      const settings = { 'x-single-active-consumer': true, ...queueArguments };
-      await channel.assertQueue(binding.queue, { durable: true, arguments: settings });
-      if (exchange) await channel.bindQueue(binding.queue, exchange, binding.pattern);
+      await declareQueue(session, binding.queue, queueArguments);
+      if (exchange) await session.channel.bindQueue(binding.queue, exchange, binding.pattern);
     } catch (cause) {
       if ((cause as { code?: unknown }).code !== PRECONDITION_FAILED) throw cause;
       throw new BrokerSetupError(
@@ -91,16 +93,16 @@ export class RabbitMqTransport implements BrokerTransport {
   }
 }
 
-function toReceived({ content, fields, properties }: AmqpMessage, link: Link): ReceivedMessage {
+function toReceived({ content, fields, properties }: AmqpMessage, session: Session): ReceivedMessage {
   const headers = textHeaders({ ...properties.headers, 'content-type': properties.contentType });
   return {
     id: properties.messageId,
     key: headers[KEY_HEADER],
     body: content,
     headers,
-    // Once the link is lost, another consumer may have the message too.
+    // Once the session is lost, another consumer may have the message too.
     get redelivered() {
-      return fields.redelivered || link.lost !== undefined;
+      return fields.redelivered || session.lost !== undefined;
     },
   };
 }
