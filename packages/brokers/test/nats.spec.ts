@@ -31,6 +31,42 @@ describeWith('nats', 'NatsTransport', () => {
         expect((await nats.manager.streams.info(stream)).state.messages).toBe(2);
       });
 
+      it('sends the content type and the trace as headers, and none that the server would act on', async () => {
+        const stream = await nats.stream();
+        const headers = { 'content-type': 'application/cloudevents+json', traceparent: '00-1', 'KV-Operation': 'DEL' };
+        await open().send(outgoing(`${stream}.a`, { id: 'one', headers }));
+        const { header, data } = await nats.manager.streams.getMessage(stream, { seq: 1 });
+        expect(Object.fromEntries(header.keys().map((name) => [name, header.get(name)]))).toEqual({
+          'Content-Type': 'application/cloudevents+json',
+          traceparent: '00-1',
+          'Nats-Msg-Id': `one@${stream}.a`,
+        });
+        expect(Buffer.from(data).toString()).toBe('{}');
+        const twoLines = outgoing(`${stream}.a`, { headers: { tracestate: 'a\r\nb: c' } });
+        await expect(open().send(twoLines)).rejects.toThrow(UnsendableMessageError);
+      });
+
+      it.each([
+        ['max_payload', {}, () => nats.connection.info.max_payload],
+        ['max_msg_size', { max_msg_size: 1000 }, () => 1000],
+      ])('refuses for good a message that is over %s, and goes on', async (limit, config, bytes) => {
+        const topic = `${await nats.stream(config)}.a`;
+        const sending = open().send(outgoing(topic, { body: Buffer.alloc(bytes()) }));
+        await expect(sending).rejects.toThrow(UnsendableMessageError);
+        await expect(sending).rejects.toThrow(limit);
+        await open().send(outgoing(topic, { body: Buffer.alloc(bytes() - 200) }));
+      });
+
+      it('is confirmed by a stream with interest retention, which keeps nothing until a group exists', async () => {
+        const stream = await nats.stream({ retention: 'interest' });
+        const subscriber = collector(`${stream}.a`);
+        await open().send(outgoing(subscriber.topic, { body: Buffer.from('early') }));
+        closing(await open().subscribe(subscriber));
+        await open().send(outgoing(subscriber.topic, { body: Buffer.from('late') }));
+        await until(() => subscriber.received.length > 0);
+        expect(subscriber.received.map(({ body }) => `${body}`)).toEqual(['late']);
+      });
+
       it('fails a message that no stream holds, and a subscription too', async () => {
         await expect(open().send(outgoing(uniqueName()))).rejects.toThrow(UnroutableMessageError);
         await expect(open().subscribe(collector(uniqueName()))).rejects.toThrow(BrokerSetupError);

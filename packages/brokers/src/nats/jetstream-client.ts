@@ -61,6 +61,7 @@ export interface StoredMessage {
 
 export const CONSUMER_NOT_FOUND = 10014;
 export const NO_MESSAGE_FOUND = 10037;
+export const OVER_STREAM_LIMIT = 10054;
 
 /** JetStream's own number for an error. Version 2 of the client keeps it elsewhere than version 3. */
 export function apiCodeOf(error: unknown): unknown {

@@ -2,17 +2,19 @@ import { causesOf } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { checkKnown } from '@oncommit/resilience/internal';
-import { BrokerSetupError, UnroutableMessageError, UnsendableMessageError } from '../errors.js';
+import { BrokerSetupError, messageOf, UnroutableMessageError, UnsendableMessageError } from '../errors.js';
 import { ReceiveQueue } from '../transport/receive-queue.js';
 import { toIdentifier } from '../transport/text.js';
 import type { OutgoingMessage, Subscriber, Subscription, BrokerTransport } from '../transport/transport.js';
 import {
   apiCodeOf,
   CONSUMER_NOT_FOUND,
+  OVER_STREAM_LIMIT,
   type DeliveredMessage,
   type JetStreamClient,
   type JetStreamManager,
 } from './jetstream-client.js';
+import { MessageHeaders } from './message-headers.js';
 import { StreamOrder } from './stream-order.js';
 
 export interface NatsTransportOptions {
@@ -35,25 +37,35 @@ export class NatsTransport implements BrokerTransport {
     private readonly client: JetStreamClient,
     options: NatsTransportOptions = {},
   ) {
-    if (!client?.consumers)
+    if (!client?.consumers) {
       throw new BrokerSetupError('NatsTransport needs a JetStream client: jetstream(connection).');
+    }
     checkKnown('NatsTransport', options, 'ackWait');
     this.ackWait = Math.round(toMilliseconds(options.ackWait ?? '15s', 'ackWait'));
     if (this.ackWait < 100) throw new BrokerSetupError('The ackWait of NatsTransport must be at least 100 ms.');
   }
 
-  async send({ topic, id, body }: OutgoingMessage): Promise<void> {
+  // The first signature is the released declaration.
+  send({ topic, id, body }: OutgoingMessage): Promise<void>;
+  async send({ topic, id, body, headers }: OutgoingMessage): Promise<void> {
     if (!SUBJECT.test(topic)) {
       throw new UnsendableMessageError(`${JSON.stringify(topic)} is no NATS subject to publish to. Change the topic.`);
     }
-    // The client makes a system call for each run of microtasks, so the sends of one turn start together.
+    // The client writes to its socket once for each run of microtasks. Starting a turn's sends together saves writes.
     await (this.turn ??= nextTurn().then(() => (this.turn = undefined)));
+    // A stream deduplicates across all its subjects, and one event may go to several.
+    const options = { msgID: toIdentifier(`${id}@${topic}`, 255), headers: new MessageHeaders(headers) };
     try {
-      // A stream deduplicates across all its subjects, and one event may go to several.
-      await this.client.publish(topic, body, { msgID: toIdentifier(`${id}@${topic}`, 255) });
+      await this.client.publish(topic, body, options);
     } catch (cause) {
       if (causesOf(cause).some(isNoResponders)) throw new UnroutableMessageError(noStream(topic), { cause });
-      throw cause;
+      const limit = exceededLimitOf(cause);
+      if (!limit) throw cause;
+      throw new UnsendableMessageError(
+        `A message of ${body.length} bytes for ${JSON.stringify(topic)} is, with its headers, over ${limit}. ` +
+          'Raise that limit or give the route a map that sends less, and retry the delivery.',
+        { cause },
+      );
     }
   }
 
@@ -124,6 +136,14 @@ export class NatsTransport implements BrokerTransport {
 
 function isNoResponders({ name, code }: { name?: unknown; code?: unknown }): boolean {
   return name === 'NoResponders' || code === '503';
+}
+
+/** Version 2 of the client has a code for the server's limit, and version 3 only a message. */
+function exceededLimitOf(error: unknown): string | undefined {
+  const code = apiCodeOf(error);
+  if (code === OVER_STREAM_LIMIT) return "the stream's max_msg_size";
+  const isOverPayload = code === 'MAX_PAYLOAD_EXCEEDED' || messageOf(error).includes('max_payload size exceeded');
+  return isOverPayload ? "the NATS server's max_payload" : undefined;
 }
 
 function noStream(topic: string): string {
