@@ -2,6 +2,8 @@ import { SendFailedError, UnsendableMessageError } from '@oncommit/brokers';
 import { SqsTransport } from '@oncommit/brokers/sqs';
 import { startSqsEmulator } from '@test/brokers/servers';
 import { latch, until } from '@test/support/waiting';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { cleanUps, collector, itConforms, outgoing } from './transports';
 
 describe('SqsTransport', () => {
@@ -113,6 +115,57 @@ describe('SqsTransport', () => {
       closing(await open().subscribe(subscriber));
       await until(() => subscriber.failures.length > 0);
       expect(subscriber.failures[0].name).toBe('QueueDoesNotExist');
+    });
+
+    describe('when a request is never answered', () => {
+      /** A transport whose first request of `action` goes to a server that stays silent, with a clock to move. */
+      async function silentAt(action) {
+        const server = createServer().listen(0, '127.0.0.1');
+        await once(server, 'listening');
+        closing({ close: () => (server.closeAllConnections(), once(server.close(), 'close')) });
+        const [silent, working] = [sqs.connect(`http://127.0.0.1:${(server.address() as any).port}`), sqs.connect()];
+        let isFirst = true;
+        const send = (command, options) => {
+          if (!isFirst || command.constructor.name !== `${action}Command`) return working.send(command, options);
+          isFirst = false;
+          return silent.send(command, options);
+        };
+        jest.useFakeTimers({ advanceTimers: true, doNotFake: ['nextTick', 'setImmediate', 'queueMicrotask', 'Date'] });
+        closing({ close: () => jest.useRealTimers() });
+        const requested = once(server, 'request');
+        /** Resolves once the client has hung up. */
+        async function pass(seconds) {
+          const [{ socket }] = await requested;
+          jest.advanceTimersByTime(seconds * 1000);
+          await until(() => socket.destroyed);
+        }
+        return { transport: open({ send }), pass };
+      }
+
+      it.each([
+        ['ReceiveMessage', 11],
+        ['DeleteMessageBatch', 10],
+      ])('gives %s up, and reports it', async (action, seconds) => {
+        const subscriber = collector(await sqs.queue());
+        await open().send(outgoing(subscriber.topic));
+        const { transport, pass } = await silentAt(action);
+        closing(await transport.subscribe(subscriber));
+        await pass(seconds);
+        await until(() => subscriber.failures.length > 0);
+        expect(subscriber.failures[0].message).toContain(`did not answer ${action} within ${seconds} s`);
+      });
+
+      it.each([
+        ['GetQueueUrl', 10],
+        ['SendMessageBatch', 60],
+      ])('fails the send that waits for %s, and not the next', async (action, seconds) => {
+        const queue = await sqs.queue();
+        const { transport, pass } = await silentAt(action);
+        const send = () => transport.send(outgoing(queue.split('/').at(-1)));
+        await Promise.all([expect(send()).rejects.toThrow(`did not answer ${action}`), pass(seconds)]);
+        await send();
+        expect(await sqs.depth(queue)).toBe(1);
+      });
     });
 
     it('refuses times that SQS does not allow', () => {
