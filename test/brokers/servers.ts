@@ -1,9 +1,9 @@
 // The brokers that specs, the chaos run and benchmarks share: names of their own on real servers, and local stand-ins.
-import { fork, spawn } from 'node:child_process';
+import { fork } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { join } from 'node:path';
-import { findProgram, serverUrls } from '../support/servers';
+import { serverUrls } from '../support/servers';
 
 export const uniqueName = () => `oncommit_test_${randomBytes(6).toString('hex')}`;
 
@@ -55,27 +55,7 @@ export async function openNats() {
   };
 }
 
-/** librdkafka's mock cluster, which lives as long as kcat's input is open. The mock replaces the broker list. */
-export async function startKafkaMock() {
-  const settings = ['-P', '-b', '127.0.0.1:1', '-t', 'keepalive', '-X', 'test.mock.num.brokers=1'];
-  const child = spawn(findProgram('kcat')!, settings, { stdio: ['pipe', 'ignore', 'pipe'] });
-  const exited = once(child, 'exit');
-  const address = await new Promise((resolve, reject) => {
-    let output = '';
-    child.stderr.on('data', (text) => {
-      const found = /replaced with (127\.0\.0\.1:\d+)\s/.exec((output += text));
-      if (found) resolve(found[1]);
-    });
-    exited.then(() => reject(new Error(`kcat ended: ${output}`)), reject);
-  });
-  const { Kafka, logLevel } = require('kafkajs');
-  return {
-    kafka: new Kafka({ brokers: [address], logLevel: logLevel.NOTHING }),
-    close: () => (child.kill('SIGKILL'), exited),
-  };
-}
-
-/** An SQS emulator, and SDK clients that know no other endpoint. */
+/** An SQS emulator, and SDK clients that know only an endpoint on loopback. */
 export async function startSqsEmulator() {
   const sdk = require('@aws-sdk/client-sqs');
   const child = fork(join(__dirname, 'sqs-emulator.mjs'), { execArgv: [] });
@@ -83,10 +63,10 @@ export async function startSqsEmulator() {
   const [endpoint] = await Promise.race([once(child, 'message'), exited]);
   if (!String(endpoint).startsWith('http://127.0.0.1:')) throw new Error('The SQS emulator did not start');
   const clients: any[] = [];
-  const connect = () => {
+  const connect = (local = endpoint) => {
     const credentials = { accessKeyId: 'test', secretAccessKey: 'test' };
     const settings = {
-      endpoint,
+      endpoint: local,
       credentials,
       region: 'us-east-1',
       useQueueUrlAsEndpoint: false,

@@ -1,2 +1,3 @@
 export type { KafkaClient } from './kafka-client.js';
 export { KafkaTransport, type KafkaTransportOptions } from './kafka-transport.js';
+export { PlatformaticKafkaTransport, type PlatformaticKafkaTransportOptions } from './platformatic-transport.js';

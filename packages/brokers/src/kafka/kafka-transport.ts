@@ -1,43 +1,28 @@
+import { causesOf } from '@oncommit/core/internal';
 import { checkKnown, ignore } from '@oncommit/resilience/internal';
-import { isUtf8 } from 'node:buffer';
 import { BrokerSetupError } from '../errors.js';
 import { SendBatcher } from '../transport/send-batcher.js';
-import { textHeaders } from '../transport/text.js';
-import type {
-  OutgoingMessage,
-  ReceivedMessage,
-  Subscriber,
-  Subscription,
-  BrokerTransport,
-} from '../transport/transport.js';
-import type {
-  KafkaBatch,
-  KafkaClient,
-  KafkaConsumer,
-  KafkaMessage,
-  KafkaProducer,
-  KafkaRecord,
-} from './kafka-client.js';
+import type { OutgoingMessage, Subscriber, Subscription, BrokerTransport } from '../transport/transport.js';
+import type { KafkaBatch, KafkaClient, KafkaConsumer, KafkaMessage, KafkaRecord } from './kafka-client.js';
+import { KafkaJsProducer } from './kafkajs-producer.js';
+import { BATCH_LIMITS, toReceived } from './records.js';
 
 export interface KafkaTransportOptions {
-  /** Passed to `kafka.producer()`. */
+  /** Passed to `kafka.producer()`, but for `idempotent` and `retry.retries`: with those KafkaJS can lose records. */
   producer?: object;
   /** Passed to `kafka.consumer()`. The route gives the `groupId`. */
   consumer?: object;
 }
 
-const ALL_REPLICAS = -1;
-/** Half of the broker's default limit for a record batch, which leaves room for keys and headers. */
-const BATCH_LIMITS = { count: 200, bytes: 500_000 };
-/** The client sends no more heartbeats than its own interval allows. */
+/** How often a heartbeat is offered while a batch is stored. The client skips those ahead of its own interval. */
 const HEARTBEAT_INTERVAL = 250;
 
 /** Kafka through KafkaJS. An event's key picks its partition, and a group is a consumer group. */
 export class KafkaTransport implements BrokerTransport {
   readonly name = 'kafka';
-  private producer: Promise<KafkaProducer> | undefined;
+  private readonly producer: KafkaJsProducer;
   private readonly batcher = new SendBatcher<KafkaRecord>(BATCH_LIMITS, async (topic, messages) => {
-    await (await this.connectedProducer()).send({ topic, acks: ALL_REPLICAS, messages });
+    await this.producer.send(topic, messages);
     return [];
   });
 
@@ -49,6 +34,7 @@ export class KafkaTransport implements BrokerTransport {
       throw new BrokerSetupError('KafkaTransport needs new Kafka({ brokers }).');
     }
     checkKnown('KafkaTransport', options, 'producer consumer');
+    this.producer = new KafkaJsProducer(kafka, options.producer);
   }
 
   send({ topic, key, body, headers }: OutgoingMessage): Promise<void> {
@@ -64,7 +50,7 @@ export class KafkaTransport implements BrokerTransport {
       retry: { ...given.retry, restartOnFailure: async () => false },
     };
     const consumer = this.kafka.consumer(config);
-    consumer.on('consumer.crash', ({ payload }) => subscriber.fail(payload.error));
+    consumer.on('consumer.crash', ({ payload }) => subscriber.fail(withCodecRemedy(payload.error)));
     try {
       await consumer.connect();
       await consumer.subscribe({ topics: [subscriber.topic], fromBeginning: true });
@@ -77,26 +63,12 @@ export class KafkaTransport implements BrokerTransport {
     return { close: () => consumer.disconnect() };
   }
 
-  async close(): Promise<void> {
-    const { producer } = this;
-    this.producer = undefined;
-    await producer?.then((connected) => connected.disconnect(), ignore);
-  }
-
-  private connectedProducer(): Promise<KafkaProducer> {
-    const connect = async (): Promise<KafkaProducer> => {
-      const producer = this.kafka.producer(this.options.producer);
-      await producer.connect();
-      return producer;
-    };
-    return (this.producer ??= connect().catch((error: unknown) => {
-      this.producer = undefined;
-      throw error;
-    }));
+  close(): Promise<void> {
+    return this.producer.close();
   }
 }
 
-/** Whatever is not resolved here is fetched again. */
+/** KafkaJS fetches again from the last offset that is resolved here. */
 async function receive(fetched: KafkaBatch, consumer: KafkaConsumer, subscriber: Subscriber): Promise<void> {
   const { topic, partition, messages } = fetched.batch;
   const keepAlive = setInterval(() => fetched.heartbeat().catch(ignore), HEARTBEAT_INTERVAL);
@@ -118,13 +90,16 @@ async function receive(fetched: KafkaBatch, consumer: KafkaConsumer, subscriber:
   }
 }
 
-/** The time is part of the id, because a topic that is made anew counts from 0 again. */
-function toReceived(topic: string, partition: number, message: KafkaMessage): ReceivedMessage {
-  const { offset, timestamp, key, value, headers } = message;
-  return {
-    id: `${topic}:${partition}:${offset}:${timestamp}`,
-    key: key?.toString(isUtf8(key) && !key.includes(0) ? 'utf8' : 'hex'),
-    body: value ?? Buffer.alloc(0),
-    headers: textHeaders(headers),
-  };
+/** KafkaJS reads only gzip by itself. A batch in another format stops its consumer, at every attempt. */
+function withCodecRemedy(error: Error): Error {
+  const missing = causesOf(error).map(({ message }: { message?: unknown }) =>
+    /(\w+) compression not implemented/.exec(String(message)),
+  );
+  const codec = missing.find(Boolean)?.[1];
+  if (!codec) return error;
+  return new Error(
+    `The topic has a batch compressed with ${codec}, which KafkaJS cannot read, so the route cannot go on. Register a ` +
+      `codec as CompressionCodecs[CompressionTypes.${codec}] of 'kafkajs', or use PlatformaticKafkaTransport.`,
+    { cause: error },
+  );
 }
