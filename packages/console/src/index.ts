@@ -1,3 +1,3 @@
 export { ConsoleModule } from './http/console-module.js';
-export type { ConsoleAccess, ConsoleMount, ConsoleOptions } from './options.js';
+export type { ConsoleAccess, ConsoleMount, ConsoleOptions } from './http/options.js';
 export { ConsoleError, ConsoleSetupError } from './errors.js';

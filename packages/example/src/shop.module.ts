@@ -19,9 +19,10 @@ import { Order } from './orders/order.entity.js';
 import { OrderWorkflow } from './orders/order.workflow.js';
 import { OrdersController } from './orders/orders.controller.js';
 import { OrdersService } from './orders/orders.service.js';
+import { RefundsService } from './orders/refunds.service.js';
 import { LedgerEntry } from './payments/ledger-entry.entity.js';
 import { LedgerService } from './payments/ledger.service.js';
-import { PaymentsController } from './payments/payments.controller.js';
+import { PaymentsController } from './webhooks/payments.controller.js';
 import { Carrier } from './shipping/carrier.js';
 
 const entities = [AuditEntry, Coupon, LedgerEntry, Order, Product];
@@ -47,6 +48,7 @@ const entities = [AuditEntry, Coupon, LedgerEntry, Order, Product];
     Carrier,
     CouponsService,
     LedgerService,
+    RefundsService,
     OrdersService,
     OrderWorkflow,
     SampleData,

@@ -1,4 +1,4 @@
-import type { PipelineResult } from './run/run-options.js';
+import type { PipelineResult } from './result.js';
 
 /** Where a record is in its source. */
 export interface Position {

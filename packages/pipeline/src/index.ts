@@ -1,6 +1,7 @@
-export { pipeline, type Pipeline, type PipelineBuilder } from './pipeline.js';
+export { pipeline, type Pipeline, type PipelineBuilder } from './run/pipeline.js';
 export type { PipelineConnection } from './run/checkpoints.js';
-export type { ErrorAction, PipelineCounts, PipelineResult, RunOptions } from './run/run-options.js';
+export type { PipelineCounts, PipelineResult } from './result.js';
+export type { ErrorAction, RunOptions } from './run/run-options.js';
 export { CheckpointError, PipelineError, PipelineRunError, SourceFileError, type Position } from './errors.js';
 
 export type { FileSource, Source } from './sources/source.js';

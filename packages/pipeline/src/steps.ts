@@ -65,7 +65,11 @@ export function mapFields<In, Mapping extends FieldMapping<In>>(mapping: Mapping
     const fill = (): Mapped<In, Mapping> | PromiseLike<Mapped<In, Mapping>> => {
       for (const [, from] of fields.slice(values.length)) {
         const value = typeof from === 'function' ? from(record) : record[from];
-        if (isThenable(value)) return value.then((awaited) => (values.push(awaited), fill()));
+        if (isThenable(value))
+          return value.then((awaited) => {
+            values.push(awaited);
+            return fill();
+          });
         values.push(value);
       }
       return assemble(values);
@@ -74,7 +78,7 @@ export function mapFields<In, Mapping extends FieldMapping<In>>(mapping: Mapping
   });
 }
 
-/** One step that runs the given ones in order. For more than five, compose the composed. */
+/** One step that runs the given ones in order. For more than five, nest the calls. */
 export function compose<A, B>(a: Step<A, B>): Step<A, B>;
 export function compose<A, B, C>(a: Step<A, B>, b: Step<B, C>): Step<A, C>;
 export function compose<A, B, C, D>(a: Step<A, B>, b: Step<B, C>, c: Step<C, D>): Step<A, D>;

@@ -1,6 +1,6 @@
 /**
- * A misspelt option must not pass for its default. The compiler does not see one in what a factory returns, nor in an
- * object that is passed on. `known` is a list with spaces.
+ * Refuses a misspelt option, which would silently leave the default in place. The compiler misses one in what a factory
+ * returns, and in an object that is passed on. `known` has the names, separated by spaces.
  */
 export function checkKnown(owner: string, options: object | undefined, known: string): void {
   if (options === undefined) return;

@@ -1,7 +1,7 @@
-import { COMMON, OPTIONS, type Command, type OptionName } from './arguments.js';
-import { columns } from './table.js';
+import { COMMON, OPTIONS, type Syntax, type OptionName } from './input/arguments.js';
+import { columns } from './output/table.js';
 
-export function overallHelp(commands: Readonly<Record<string, Command>>): string {
+export function overallHelp(commands: Readonly<Record<string, Syntax>>): string {
   const rows = Object.entries(commands).map(([name, { operands = '', about }]) => [`  ${name} ${operands}`, about]);
   return [
     'See what is stuck in an oncommit outbox, and set it moving.',
@@ -13,7 +13,7 @@ export function overallHelp(commands: Readonly<Record<string, Command>>): string
   ].join('\n\n');
 }
 
-export function helpFor(name: string, { about, operands, options = [] }: Command): string {
+export function helpFor(name: string, { about, operands, options = [] }: Syntax): string {
   const usage = ['Usage: oncommit', name, operands, '[options]'].filter(Boolean).join(' ');
   return [`${about}.`, usage, optionList([...options, ...COMMON])].join('\n\n');
 }

@@ -1,13 +1,13 @@
 import { messageOf, Refusal } from '../errors.js';
-import { parse, type Command } from './arguments.js';
+import { parse } from './input/arguments.js';
 import { cancel, pause, purge, resume, retry } from './commands/change.js';
 import { diagram } from './commands/diagram.js';
 import { list, show } from './commands/inspect.js';
 import { migrate } from './commands/migrate.js';
 import { status } from './commands/status.js';
 import { helpFor, overallHelp } from './help.js';
-import { Invocation } from './invocation.js';
-import { Terminal, type Host } from './terminal.js';
+import { Invocation, type Command } from './commands/invocation.js';
+import { Terminal, type Host } from './output/terminal.js';
 
 const COMMANDS: Record<string, Command> = { status, list, show, retry, cancel, pause, resume, purge, migrate, diagram };
 
@@ -21,10 +21,14 @@ export async function run(argv: readonly string[], host: Host): Promise<number> 
       return 0;
     }
     const invocation = new Invocation(flags, operands, terminal, host);
-    return (await command.run(invocation).finally(() => invocation.close())) ?? 0;
+    try {
+      return (await command.run(invocation)) ?? 0;
+    } finally {
+      await invocation.close();
+    }
   } catch (error) {
-    const isMisuse = error instanceof Refusal && error.code === 'BAD_REQUEST';
-    terminal.complain(`oncommit: ${messageOf(error)}${isMisuse ? '\nSee: oncommit --help' : ''}`);
-    return isMisuse ? 2 : 1;
+    const isUsageError = error instanceof Refusal && error.code === 'BAD_REQUEST';
+    terminal.printError(`oncommit: ${messageOf(error)}${isUsageError ? '\nSee: oncommit --help' : ''}`);
+    return isUsageError ? 2 : 1;
   }
 }

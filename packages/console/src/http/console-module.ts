@@ -3,7 +3,7 @@ import type { AsyncModuleOptions } from '@oncommit/core';
 import { optionsProvider } from '@oncommit/core/internal';
 import { Outbox } from '@oncommit/outbox';
 import { WorkflowEngine } from '@oncommit/workflow';
-import { checkOptions, checkPath, type ConsoleMount, type ConsoleOptions } from '../options.js';
+import { checkOptions, checkPath, type ConsoleMount, type ConsoleOptions } from './options.js';
 import { requireOutbox } from '../required-outbox.js';
 import { controllerAt } from './controller.js';
 import { Site } from './site.js';
@@ -19,7 +19,7 @@ export class ConsoleModule {
     return this.registerAsync({ path, useFactory: () => rest });
   }
 
-  /** `path` stands beside the factory, since Nest fixes its routes before it runs any. */
+  /** `path` is not among the factory's options, since Nest builds its routes before it runs any factory. */
   static registerAsync(options: AsyncModuleOptions<ConsoleOptions> & ConsoleMount): DynamicModule {
     const path = checkPath(options.path);
     return {
@@ -28,7 +28,7 @@ export class ConsoleModule {
       controllers: [controllerAt(path)],
       providers: [
         optionsProvider(OPTIONS, options),
-        // Nest 10 takes two modules for one if their metadata print alike.
+        // Nest 10 merges two dynamic modules whose metadata serialize to the same text.
         { provide: `oncommit console at ${path}`, useValue: path },
         {
           provide: Site,

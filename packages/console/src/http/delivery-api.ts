@@ -10,7 +10,7 @@ import type { PayloadViewer } from './payload-viewer.js';
 const PAGE = 50;
 const SAMPLE = 8;
 
-/** The page's questions about deliveries and listeners, and its changes to them. */
+/** The routes that read and change deliveries and listeners. */
 export class DeliveryApi {
   private sample: { countedAt: Date; blocked: object[] } | undefined;
 

@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import { toPlain } from '../operations/plain.js';
-import type { ConsoleOptions } from '../options.js';
+import type { ConsoleOptions } from './options.js';
 
 const LONGEST = 200_000;
 
@@ -18,7 +18,7 @@ export class PayloadViewer {
       if (text.length <= LONGEST) return text;
       return `${text.slice(0, LONGEST)}\n… and ${(text.length - LONGEST).toLocaleString('en')} more characters`;
     } catch (error) {
-      // Its message may quote the very thing that it was meant to hide.
+      // The error's message is not shown, since it may quote what `redact` was meant to hide.
       this.logger.error(`redact threw a ${(error as Error)?.name} for ${JSON.stringify(name)}, so nothing is shown.`);
       return 'Hidden, because the redact function failed.';
     }

@@ -10,7 +10,7 @@ export function assertSameOrigin(headers: IncomingHttpHeaders): void {
   );
 }
 
-/** Browsers send `Sec-Fetch-Site` only over HTTPS and to localhost. Elsewhere `Origin` tells. */
+/** Browsers send `Sec-Fetch-Site` only over HTTPS and to localhost. Elsewhere the `Origin` header decides. */
 function isSameOrigin({ 'sec-fetch-site': site, origin, host }: IncomingHttpHeaders): boolean {
   if (site !== undefined) return site === 'same-origin' || site === 'none';
   if (origin === undefined) return true;
@@ -18,7 +18,7 @@ function isSameOrigin({ 'sec-fetch-site': site, origin, host }: IncomingHttpHead
   return URL.canParse(origin) && new URL(origin).host === host;
 }
 
-/** No form can send a header of its own. */
+/** Asks for a custom header, which an HTML form on another site cannot send. */
 export function assertFromScript(headers: IncomingHttpHeaders): void {
   if (headers['x-oncommit-console'] === '1' && headers['content-type']?.startsWith('application/json')) return;
   throw new Refusal('FORBIDDEN', 'A change must be sent as JSON, with the header X-Oncommit-Console: 1.');

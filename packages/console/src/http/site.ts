@@ -4,7 +4,7 @@ import { OutboxUsageError, type Outbox } from '@oncommit/outbox';
 import { EntityNotFoundError, WorkflowError, type WorkflowEngine } from '@oncommit/workflow';
 import { messageOf, Refusal } from '../errors.js';
 import { Operator } from '../operations/operator.js';
-import type { ConsoleOptions } from '../options.js';
+import type { ConsoleOptions } from './options.js';
 import { assetNamed, renderPage } from '../page/page.js';
 import { DeliveryApi } from './delivery-api.js';
 import type { Exchange } from './exchange.js';
@@ -16,7 +16,7 @@ import { WorkflowApi } from './workflow-api.js';
 type Route = 'page' | 'asset' | 'question' | 'change';
 type Handlers = Record<string, (fields: Fields) => Promise<object>>;
 
-/** Answers every request to the console: first who may ask, then what was asked. */
+/** Authorizes each request to the console, and then routes it. */
 export class Site {
   private readonly logger = new Logger('Console');
   private readonly handlers: Record<'question' | 'change', Handlers>;

@@ -10,7 +10,7 @@ import type { PayloadViewer } from './payload-viewer.js';
 
 const TIMELINE = 100;
 
-/** The page's questions about workflows, and its changes to their entities. */
+/** The routes that read workflows and change their entities. */
 export class WorkflowApi {
   private drawings: object[] | undefined;
 

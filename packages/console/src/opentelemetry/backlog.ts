@@ -11,7 +11,7 @@ const GAUGES: readonly Gauge[] = [
   ['blocked_keys', '{key}', 'Keys that a dead delivery holds.', (it) => it.blockedKeys],
 ];
 
-/** Reports the outbox's counts whenever metrics are collected. Returns what stops that. */
+/** Reports the outbox's counts whenever metrics are collected. Returns a function that stops it. */
 export function observeBacklog(outbox: Outbox, meter: Meter): () => void {
   const gauges = GAUGES.map(([name, unit, description, read]) => ({
     gauge: meter.createObservableGauge(`oncommit.outbox.${name}`, { unit, description }),

@@ -21,7 +21,7 @@ interface BrokerMessage {
 let users = 0;
 let subscriptions: (() => void)[] = [];
 
-/** Channels belong to the process, so its applications share one subscription. Returns what gives up this share. */
+/** Channels belong to the process, so its applications share one subscription. Returns a function that unsubscribes this one. */
 export function traceChannels(instruments: Instruments): () => void {
   if (users++ === 0)
     subscriptions = [countStored, traceSends, traceReceipts, traceSteps].map((add) => add(instruments));

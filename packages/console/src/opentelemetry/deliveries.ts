@@ -7,7 +7,7 @@ import { currentParent } from './parent.js';
 /** The outbox, as a messaging system. */
 export const OUTBOX = 'oncommit';
 
-/** Carries the trace from `publish` to each attempt of each listener, in the event's headers. Returns what stops that. */
+/** Carries the trace from `publish` to each attempt of each listener, in the event's headers. Returns a function that stops it. */
 export function traceDeliveries(engine: Engine, { tracer, processing, consumed }: Instruments): () => void {
   const create = ({ name, id }: { name: string; id: string }): Record<string, string> => {
     const operation = new Operation(tracer, {

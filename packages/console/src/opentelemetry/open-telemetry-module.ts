@@ -44,7 +44,7 @@ class Instrumentation implements OnModuleInit, OnModuleDestroy, OnApplicationShu
     this.stopObserving = observeBacklog(outbox, instruments.meter);
   }
 
-  /** Counting needs the pool, which closes next. */
+  /** The gauges stop here, since their queries need the pool, which closes next. */
   onModuleDestroy(): void {
     this.stopObserving?.();
   }

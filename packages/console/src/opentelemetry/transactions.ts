@@ -4,11 +4,11 @@ import type { Instruments } from './instruments.js';
 import { Operation } from './operation.js';
 import { currentParent } from './parent.js';
 
-/** A relay runs these at every poll, and they would bury the application's own. */
+/** These transactions get no span. A relay runs them at every poll, so they would outnumber the application's own. */
 const HOUSEKEEPING = 'The outbox';
 const SYSTEMS: Record<string, string> = { postgres: 'postgresql', mysql: 'mysql', sqlite: 'sqlite' };
 
-/** Gives each transaction and savepoint a span, which is the active one for its statements. Returns what stops that. */
+/** Gives each transaction and savepoint a span, which is the active one for its statements. Returns a function that stops it. */
 export function traceTransactions({ monitor }: Runtime, { tracer, transactions }: Instruments): () => void {
   monitor.around = (scope, run) => {
     const { label, database, parent } = scope;

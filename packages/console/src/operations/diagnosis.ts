@@ -1,6 +1,6 @@
 import type { DeliveryRecord, Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
-import { spell } from './wording.js';
+import { formatDuration } from './wording.js';
 
 /** One thing that keeps a delivery from moving, and what to do about it. */
 export interface Obstacle {
@@ -41,7 +41,7 @@ async function waits(outbox: Outbox, { id, listener, key, dueAt, attempts }: Del
   const wait = dueAt.getTime() - Date.now();
   if (wait >= 1000) {
     const what = attempts > 0 ? 'Its next attempt' : 'It was delayed, and';
-    found.push({ kind: 'scheduled', message: `${what} is due in ${spell(wait)}. Retry it to run it now.` });
+    found.push({ kind: 'scheduled', message: `${what} is due in ${formatDuration(wait)}. Retry it to run it now.` });
   }
   return found;
 }

@@ -3,7 +3,7 @@ import { engineOf } from '@oncommit/outbox/internal';
 import { Refusal } from '../errors.js';
 import { diagnose, type Obstacle } from './diagnosis.js';
 import { SharedStats, type CountedStats } from './shared-stats.js';
-import { statusesHitBy } from './statuses.js';
+import { statusesAffectedBy } from './statuses.js';
 import { troublesOf, type Trouble, type TroubleLimits } from './troubles.js';
 
 export type Change = 'retry' | 'cancel';
@@ -18,7 +18,7 @@ export interface Diagnosed extends DeliveryRecord {
 
 export interface Changed {
   readonly count: number;
-  /** For each delivery that was named and left as it was, why. */
+  /** The reason for each delivery that was named but not changed. */
   readonly refusals: readonly string[];
 }
 
@@ -27,7 +27,7 @@ const ALLOWED: Record<Change, string> = {
   cancel: 'Only a pending or dead one can be cancelled.',
 };
 
-/** What a person can see of the outbox and do to it. The page and the command are two faces of this. */
+/** What a person can see of the outbox and do to it. The page and the command both use it. */
 export class Operator {
   private readonly stats: SharedStats;
 
@@ -70,7 +70,7 @@ export class Operator {
   }
 
   changeAll(change: Change | 'purge', filter: DeliveryFilter, options?: BulkOptions): Promise<Changed> {
-    statusesHitBy(change, filter);
+    statusesAffectedBy(change, filter);
     const method = change === 'purge' ? change : (`${change}All` as const);
     return this.changing(async () => ({ count: await this.outbox[method](filter, options), refusals: [] }));
   }
@@ -79,8 +79,12 @@ export class Operator {
     return this.changing(() => (paused ? this.outbox.pause(listener) : this.outbox.resume(listener)));
   }
 
-  private changing<T>(work: () => Promise<T>): Promise<T> {
-    return work().finally(() => this.stats.forget());
+  private async changing<T>(work: () => Promise<T>): Promise<T> {
+    try {
+      return await work();
+    } finally {
+      this.stats.forget();
+    }
   }
 }
 

@@ -2,7 +2,7 @@ import type { Outbox, OutboxStats } from '@oncommit/outbox';
 
 /** A count is kept for this many times as long as it took, so counting takes a tenth of one connection at most. */
 const REST = 9;
-/** A count that is still out after this many milliseconds may be on a connection that went silent. */
+/** A count that has not returned after this many milliseconds may be on a connection that went silent. */
 const PATIENCE = 30_000;
 const shared = new WeakMap<Outbox, SharedStats>();
 
@@ -10,7 +10,7 @@ export interface CountedStats extends OutboxStats {
   readonly countedAt: Date;
 }
 
-/** Counting reads every delivery. So open pages, health probes and metrics share one count, and let the database rest. */
+/** Counting reads every delivery. So open pages, health probes and metrics share one cached count. */
 export class SharedStats {
   private latest: { stats: Promise<CountedStats>; goodUntil: number } | undefined;
 

@@ -20,7 +20,7 @@ export function parseStatuses(texts: readonly string[]): DeliveryStatus[] {
  * The statuses that a bulk change will hit. One that it cannot touch is refused, since passing over it would look as
  * if the change had worked.
  */
-export function statusesHitBy(change: Change | 'purge', { status }: DeliveryFilter): readonly DeliveryStatus[] {
+export function statusesAffectedBy(change: Change | 'purge', { status }: DeliveryFilter): readonly DeliveryStatus[] {
   const { allowed, usual } = statusesOf(change === 'purge' ? 'delete' : change);
   const statuses = [status ?? usual].flat();
   const left = statuses.find((each) => !allowed.includes(each));

@@ -1,6 +1,6 @@
 import type { ListenerStats, OutboxStats } from '@oncommit/outbox';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
-import { counted, spell } from './wording.js';
+import { counted, formatDuration } from './wording.js';
 
 /** When a backlog counts as trouble. */
 export interface TroubleLimits {
@@ -21,7 +21,7 @@ export function checkLimits({ maxLag = '5m', maxDead = 0 }: TroubleLimits): { ma
   throw new TypeError(`maxDead must be a number, 0 or more. Got ${String(maxDead)}.`);
 }
 
-/** What needs a person. The page, `status --check` and the health indicator all judge by this. */
+/** The problems that need an operator. The page, `status --check` and the health indicator all report these. */
 export function troublesOf({ listeners }: OutboxStats, limits: TroubleLimits): Trouble[] {
   const { maxLag, maxDead } = checkLimits(limits);
   return listeners.flatMap((listener) => {
@@ -32,7 +32,7 @@ export function troublesOf({ listeners }: OutboxStats, limits: TroubleLimits): T
     if (!attended && pending + running > 0) {
       add('unattended', `${id} has ${counted(pending + running, 'delivery')}, and no running instance listens for it.`);
     }
-    if (!paused && oldestAge > maxLag) add('lag', `${id} is ${spell(oldestAge)} behind.`);
+    if (!paused && oldestAge > maxLag) add('lag', `${id} is ${formatDuration(oldestAge)} behind.`);
     return found;
   });
 }

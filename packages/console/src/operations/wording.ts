@@ -1,7 +1,7 @@
 const UNITS = Object.entries({ d: 86_400_000, h: 3_600_000, m: 60_000, s: 1000 });
 
 /** A duration in its largest unit, such as `5m`. */
-export function spell(milliseconds: number): string {
+export function formatDuration(milliseconds: number): string {
   const [unit, size] = UNITS.find(([, length]) => milliseconds >= length) ?? ['s', 1000];
   return `${Math.max(0, Math.floor(milliseconds / size))}${unit}`;
 }

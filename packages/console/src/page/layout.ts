@@ -48,7 +48,7 @@ function arrange({ name, initial, states, edges, events }: WorkflowGraph, rankdi
     return arrow;
   });
 
-  // It writes the positions into the objects that it was given.
+  // The layout library writes the positions into the objects that it was given.
   layout(drawing);
   for (const arrow of arrows.filter(({ from, to }) => from === to)) {
     Object.assign(arrow, { points: loop(drawing.node(idOf(arrow.from)) as Box, arrow as typeof arrow & Box, rankdir) });
@@ -57,7 +57,7 @@ function arrange({ name, initial, states, edges, events }: WorkflowGraph, rankdi
   return placed;
 }
 
-/** The layout leaves room for a loop's label, below or beside its state, but its way there does not touch the state. */
+/** The layout library places a loop's label, but its arrow would not touch the state, so the arrow is drawn here. */
 function loop(state: Box, label: Box, rankdir: 'LR' | 'TB'): { x: number; y: number }[] {
   const edge = rankdir === 'LR' ? state.y + state.height / 2 : state.x + state.width / 2;
   const leg = (side: number): { x: number; y: number }[] =>

@@ -73,7 +73,7 @@ export class StoredCheckpoints implements Checkpoints {
     return undefined;
   }
 
-  /** It comes first, so that of two runs at once one is stopped before it has written anything. */
+  /** This runs before the batch, so that the loser of two concurrent runs stops before it has written anything. */
   private async store({ position, fingerprint }: Checkpoint): Promise<void> {
     const { db, name, current } = this;
     const { rowCount } = await db.query(sql`

@@ -1,4 +1,4 @@
-/** How far a pipeline has come, and in what. */
+/** How far a pipeline has come, and in which source. */
 export interface Checkpoint {
   /** How many of the source's records have been dealt with. */
   readonly position: number;

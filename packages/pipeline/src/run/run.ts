@@ -7,7 +7,8 @@ import { DROPPED, isThenable, type Transform } from '../steps.js';
 import { START } from './checkpoints.js';
 import { Cursor } from './cursor.js';
 import { Loader, type Item } from './loader.js';
-import type { PipelineResult, RunOptions } from './run-options.js';
+import type { PipelineResult } from '../result.js';
+import type { RunOptions } from './run-options.js';
 import { Tally } from './tally.js';
 
 export interface Stages {
@@ -17,10 +18,10 @@ export interface Stages {
   readonly sink: SinkTarget;
 }
 
-/** A source in memory never waits for I/O, and would keep timers and requests from their turn. */
+/** A source in memory never waits for I/O, and would block the event loop. */
 const RECORDS_PER_TURN = 4096;
 
-/** One run. It reads no further while a batch is being written, which is all its back-pressure. */
+/** One run. It reads no further while a batch is being written, which gives it back-pressure. */
 export class Run {
   private readonly tally: Tally;
   private readonly startedAt = new Date();
@@ -119,7 +120,7 @@ export class Run {
     this.reported = counts.extracted;
   }
 
-  /** If one of those records stops the run too, it is the earlier and takes the blame. */
+  /** If one of those records stops the run too, its error is the one reported, since it came first. */
   private async flushAheadOfFailure(loader: Loader): Promise<void> {
     const { stoppedAt } = this.tally;
     this.tally.stoppedAt = undefined;

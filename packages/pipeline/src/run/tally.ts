@@ -1,6 +1,7 @@
 import type { Position } from '../errors.js';
 import type { Entry } from '../sources/source.js';
-import type { PipelineCounts, RunOptions } from './run-options.js';
+import type { PipelineCounts } from '../result.js';
+import type { RunOptions } from './run-options.js';
 
 /** Counts the records of one run, and has `onError` decide on those that fail. */
 export class Tally {
@@ -13,7 +14,7 @@ export class Tally {
   /** Resolves if the record is to be skipped. */
   async fail(error: unknown, { record, position }: Entry<unknown>): Promise<void> {
     const { onError = 'stop', signal } = this.options;
-    // A step or sink that heeds the signal fails through no fault of its record.
+    // After an abort, a step or sink may throw because of the signal, and its record is not to blame.
     signal?.throwIfAborted();
     this.counts.failed++;
     this.stoppedAt = position;

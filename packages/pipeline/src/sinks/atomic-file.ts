@@ -3,7 +3,7 @@ import { mkdir, open, realpath, rename, rm, stat, type FileHandle } from 'node:f
 import { dirname, join } from 'node:path';
 import { ignore } from '@oncommit/resilience/internal';
 
-/** A file that appears whole or not at all: it is written beside its place, and then renamed. */
+/** A file that appears whole or not at all: it is written to a temporary file in the same folder, and then renamed. */
 export class AtomicFile {
   private writing: Promise<void> | undefined;
 
@@ -22,7 +22,7 @@ export class AtomicFile {
     await mkdir(dirname(path), { recursive: true });
     const draft = join(dirname(path), `.oncommit-${randomUUID()}.tmp`);
     const handle = await open(draft, 'wx', existing?.mode);
-    // The umask has taken bits away. Some file systems have no permissions to set.
+    // The umask may have cleared some of the mode's bits. A failure is ignored, since some file systems have no permissions.
     if (existing) await handle.chmod(existing.mode).catch(ignore);
     return new AtomicFile(path, draft, handle);
   }
@@ -40,13 +40,20 @@ export class AtomicFile {
     await this.handle.close();
     await rename(this.draft, this.path);
     // Makes the rename outlast a power cut, where a directory can be synced.
-    await open(dirname(this.path))
-      .then((directory) => directory.sync().finally(() => directory.close()))
-      .catch(ignore);
+    await syncDirectory(dirname(this.path)).catch(ignore);
   }
 
   async discard(): Promise<void> {
     await this.handle.close().catch(ignore);
     await rm(this.draft, { force: true }).catch(ignore);
+  }
+}
+
+async function syncDirectory(path: string): Promise<void> {
+  const directory = await open(path);
+  try {
+    await directory.sync();
+  } finally {
+    await directory.close();
   }
 }

@@ -33,7 +33,10 @@ function fileSink<T>(location: string | URL, { start, between, end, empty }: Lay
           await file.append((started ? between : start) + texts.join(between));
           started = true;
         },
-        finish: () => file.append(started ? end : empty).then(() => file.publish()),
+        async finish() {
+          await file.append(started ? end : empty);
+          await file.publish();
+        },
         discard: () => file.discard(),
       };
     },

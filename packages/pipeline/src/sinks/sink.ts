@@ -15,7 +15,7 @@ export class Sink<T> {
 }
 
 export interface SinkTarget {
-  /** What a failed write takes with it: one record, its batch, or the whole output. */
+  /** What is lost when a write fails: one record, its batch, or the whole output. */
   readonly unit: 'record' | 'batch' | 'output';
   /** Turns a record into what is written. If it throws, only that record fails. */
   readonly encode?: (record: unknown) => unknown;

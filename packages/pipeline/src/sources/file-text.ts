@@ -1,7 +1,7 @@
 import { TextDecoder } from 'node:util';
 import type { FileBytes } from './file-bytes.js';
 
-/** The bytes that follow the text so far are not text. Only the reader of that text knows which line this is. */
+/** The next bytes cannot be decoded. The caller adds the line number, since only it counts lines. */
 export class UndecodableError extends Error {}
 
 /** The text of a file, with no byte-order mark, and `\n` for each kind of line break. */
@@ -44,7 +44,7 @@ function attempt(decoder: TextDecoder, bytes?: Uint8Array): string | undefined {
   }
 }
 
-/** A decoder does not say where it failed, so a new one is led up to the bad chunk and through it byte by byte. */
+/** A decoder does not say where it failed, so a new one reads up to the bad chunk, and then through it byte by byte. */
 async function validStartOf(file: FileBytes, badChunk: number, encoding: string): Promise<string> {
   const decoder = new TextDecoder(encoding, { fatal: true });
   let text = '';
@@ -63,7 +63,7 @@ async function validStartOf(file: FileBytes, badChunk: number, encoding: string)
   return text;
 }
 
-/** A byte-order mark decides. JSON starts with an ASCII character, so its zero byte gives unmarked UTF-16 away. */
+/** A byte-order mark decides. JSON starts with an ASCII character, so a zero byte there means UTF-16 with no mark. */
 function encodingOf(start: Buffer, stated: string | undefined): string {
   const head = start.toString('hex', 0, 4);
   if (/^(0000|..000000|fffe0000)/.test(head))

@@ -1,6 +1,6 @@
 const STRINGS = /"[^"\\]*(?:\\.[^"\\]*)*"/g;
 
-/** What people and other tools put in JSON, as it looks once the strings are emptied. */
+/** Common mistakes in JSON. The patterns are matched after the contents of its strings have been removed. */
 const HINTS: [RegExp, string][] = [
   [/^`/, 'Remove the Markdown fence.'],
   [/^[#/]|\/[/*]/, 'JSON has no comments.'],

@@ -43,7 +43,7 @@ function readAsync<T>(records: AsyncIterable<T>, signal: AbortSignal | undefined
   async function close(): Promise<void> {
     stream.destroy?.();
     const closing = Promise.resolve(iterator.return?.()).catch(ignore);
-    // An iterator that is stuck in `next` cannot answer.
+    // An iterator that is stuck in `next` would never finish closing, so it is not waited for.
     if (!waiting) await closing;
   }
 

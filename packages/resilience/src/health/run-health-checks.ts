@@ -65,7 +65,7 @@ async function run(given: HealthCheck, defaultTimeout: Duration): Promise<Health
 
 type Verdict = Omit<HealthCheckResult, 'duration'>;
 
-/** What a driver's ping resolves to is no verdict, and stays out of the report. */
+/** Any other result, such as that of a driver's ping, counts as healthy and stays out of the report. */
 function judge(answer: unknown): Verdict {
   if (typeof answer !== 'object' || answer === null || !('healthy' in answer)) return { healthy: answer !== false };
   const { healthy, message, details } = answer as Verdict;

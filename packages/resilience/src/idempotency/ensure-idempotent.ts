@@ -50,7 +50,7 @@ export async function ensureIdempotent<T>(
   return await (entry === 'claimed' ? claim.run(fn) : (resultOf(entry) as T));
 }
 
-/** Asks `look` until it finds something, less and less often. It looks at least twice. */
+/** Polls `look`, with growing pauses, until it finds something. It is called at least twice. */
 export async function waitForKey<T>(timeout: number, look: () => Promise<T | undefined>): Promise<T> {
   const deadline = performance.now() + timeout;
   for (let delay = 2; ; delay = Math.min(2 * delay, 200)) {
@@ -61,7 +61,7 @@ export async function waitForKey<T>(timeout: number, look: () => Promise<T | und
   }
 }
 
-/** A side with no fingerprint has nothing to disagree with. */
+/** The fingerprints are compared only if both calls gave one. */
 export function assertSameInput(stored: string | null | undefined, given: string | null | undefined): void {
   if (stored && given && stored !== given) throw new IdempotencyMismatchError();
 }

@@ -36,7 +36,7 @@ function canonicalObject(value: object, write: (part: unknown) => string): strin
   const { toJSON } = value as { toJSON?: unknown };
   const json: unknown = typeof toJSON === 'function' ? toJSON.call(value) : value;
   if (json !== value) return write(json);
-  // Such an object keeps its state out of sight, so all of its kind would hash alike.
+  // Such an object has no visible fields, so every instance of its class would get the same hash.
   if (Object.prototype.toString.call(value) !== '[object Object]') throw unhashable(value.constructor?.name);
   const fields = Object.entries(value).filter(([, field]) => field !== undefined && typeof field !== 'function');
   return `{${fields.map(([name, field]) => `${JSON.stringify(name)}:${write(field)}`).sort()}}`;

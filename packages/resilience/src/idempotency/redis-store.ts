@@ -8,7 +8,7 @@ export interface RedisClient {
   eval(script: string, ...rest: any[]): Promise<unknown>;
 }
 
-/** The empty string stands for no text. A client may send a command again after a reconnect, hence the second test. */
+/** The empty string stands for a missing key. The second test accepts a command that a client sent again after a reconnect. */
 const SWAP = `
 local current = redis.call('GET', KEYS[1]) or ''
 if current ~= ARGV[1] and current ~= ARGV[2] then return 0 end

@@ -26,7 +26,7 @@ export interface RetryPolicy {
 
 const OPTIONS = 'maxAttempts strategy initialDelay maxDelay backoffMultiplier jitter retryOn onRetry';
 
-/** A checked policy with its gaps filled, which decides on each failure. */
+/** A checked policy with its defaults filled in. It decides whether and when to retry. */
 export class RetrySchedule {
   readonly maxAttempts: number;
   private readonly policy: RetryPolicy;
@@ -89,7 +89,7 @@ export class RetrySchedule {
   }
 }
 
-/** `retry: 5` or `retry: false` must not pass for the default policy. */
+/** Refuses `retry: 5` or `retry: false`, which would silently give the default policy. */
 export function checkPolicy<Policy>(policy: Policy): Policy {
   if (typeof policy === 'object' && policy) return policy;
   throw new TypeError(`A retry policy must be an object, such as { maxAttempts: 5 }. Got ${String(policy)}.`);

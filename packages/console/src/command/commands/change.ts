@@ -1,9 +1,9 @@
 import type { Change, Changed } from '../../operations/operator.js';
-import { statusesHitBy } from '../../operations/statuses.js';
+import { statusesAffectedBy } from '../../operations/statuses.js';
 import { counted } from '../../operations/wording.js';
-import { filterOf, FILTERS, misuse, type Command } from '../arguments.js';
-import type { Invocation } from '../invocation.js';
-import { printable } from '../printable.js';
+import { filterOf, FILTERS, usageError } from '../input/arguments.js';
+import type { Command, Invocation } from './invocation.js';
+import { printable } from '../output/printable.js';
 
 const DONE = { retry: 'Retried', cancel: 'Cancelled', purge: 'Deleted' };
 const VERBS = { retry: 'Retry', cancel: 'Cancel', purge: 'Delete for good' };
@@ -27,7 +27,7 @@ function changeCommand(change: Change, about: string): Command {
     async run(invocation) {
       const { flags, operands: ids } = invocation;
       const isBulk = flags.all || FILTERS.some((option) => flags[option] !== undefined);
-      if (isBulk === ids.length > 0) throw misuse(`Give ${change} either ids, or --all and filters.`);
+      if (isBulk === ids.length > 0) throw usageError(`Give ${change} either ids, or --all and filters.`);
       const changed = isBulk ? changeAll(invocation, change) : (await invocation.operator()).change(change, ids);
       return conclude(invocation, change, await changed);
     },
@@ -37,9 +37,9 @@ function changeCommand(change: Change, about: string): Command {
 async function changeAll(invocation: Invocation, change: Change | 'purge'): Promise<Changed> {
   const { flags, terminal } = invocation;
   const filter = filterOf(flags);
-  const statuses = statusesHitBy(change, filter);
+  const statuses = statusesAffectedBy(change, filter);
   const operator = await invocation.operator();
-  // Only retrying the dead cannot go against what someone meant to happen.
+  // Retrying dead deliveries needs no confirmation. Any other change may undo what someone intended.
   if (change !== 'retry' || statuses.some((status) => status !== 'dead')) {
     const given = FILTERS.filter((option) => option !== 'status' && flags[option] !== undefined);
     const scope = given.map((option) => ` with --${option} ${flags[option]}`).join(' and');
@@ -58,7 +58,7 @@ async function changeAll(invocation: Invocation, change: Change | 'purge'): Prom
 
 function conclude(invocation: Invocation, change: keyof typeof DONE, changed: Changed): number {
   invocation.report(changed, () => `${DONE[change]} ${counted(changed.count, 'delivery')}.`);
-  for (const refusal of changed.refusals) invocation.terminal.complain(`oncommit: ${printable(refusal)}`);
+  for (const refusal of changed.refusals) invocation.terminal.printError(`oncommit: ${printable(refusal)}`);
   return changed.refusals.length > 0 ? 1 : 0;
 }
 

@@ -4,7 +4,8 @@ import { resolve } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { isWorkflow, toDot, toGraph, toMermaid, type WorkflowDefinition } from '@oncommit/workflow/machine';
 import { messageOf, Refusal } from '../../errors.js';
-import { misuse, type Command } from '../arguments.js';
+import { usageError } from '../input/arguments.js';
+import type { Command } from './invocation.js';
 
 export const diagram: Command = {
   about: 'Draw the workflows that a module exports',
@@ -13,7 +14,7 @@ export const diagram: Command = {
   async run(invocation) {
     const { format = 'mermaid', workflow: wanted } = invocation.flags;
     const draw = format === 'mermaid' ? toMermaid : format === 'dot' && toDot;
-    if (!draw) throw misuse(`There is no format '${format}'. Use mermaid or dot.`);
+    if (!draw) throw usageError(`There is no format '${format}'. Use mermaid or dot.`);
 
     const file = invocation.operands[0] as string;
     const exported = workflowsIn(await load(resolve(invocation.host.cwd(), file), file));

@@ -1,10 +1,11 @@
 import type { DeliveryRecord } from '@oncommit/outbox';
 import type { Diagnosed } from '../../operations/operator.js';
 import { toPlain } from '../../operations/plain.js';
-import { firstLine, spell } from '../../operations/wording.js';
-import { filterOf, FILTERS, whole, type Command } from '../arguments.js';
-import { printable } from '../printable.js';
-import { columns, type Cell } from '../table.js';
+import { firstLine, formatDuration } from '../../operations/wording.js';
+import { filterOf, FILTERS, whole } from '../input/arguments.js';
+import { printable } from '../output/printable.js';
+import { columns, type Cell } from '../output/table.js';
+import type { Command } from './invocation.js';
 
 export const list: Command = {
   about: 'List deliveries, newest first',
@@ -18,7 +19,7 @@ export const list: Command = {
     invocation.report(found.map(plain), () => {
       return found.length > 0 ? columns([head, ...found.map(rowOf)]) : 'No delivery matches.';
     });
-    if (found.length === query.limit) terminal.complain(`There may be more. Add --before ${found.at(-1)?.id}`);
+    if (found.length === query.limit) terminal.printError(`There may be more. Add --before ${found.at(-1)?.id}`);
   },
 };
 
@@ -36,7 +37,16 @@ function plain<T extends DeliveryRecord>(delivery: T): T {
 }
 
 function rowOf({ id, status, listener, name, key, attempts, publishedAt, error }: DeliveryRecord): Cell[] {
-  return [id, status, listener, name, key, attempts, spell(Date.now() - +publishedAt), error && firstLine(error, 70)];
+  return [
+    id,
+    status,
+    listener,
+    name,
+    key,
+    attempts,
+    formatDuration(Date.now() - +publishedAt),
+    error && firstLine(error, 70),
+  ];
 }
 
 function describe(delivery: Diagnosed): string {

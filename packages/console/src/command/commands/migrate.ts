@@ -10,8 +10,8 @@ import {
 } from '@oncommit/outbox/internal';
 import { pipelineSchema } from '@oncommit/pipeline/internal';
 import { workflowSchema } from '@oncommit/workflow/internal';
-import { misuse, type Command } from '../arguments.js';
-import type { Invocation } from '../invocation.js';
+import { usageError } from '../input/arguments.js';
+import type { Command, Invocation } from './invocation.js';
 
 const COMPONENTS = [outboxSchema, workflowSchema, pipelineSchema];
 const DIALECTS: readonly DialectName[] = ['postgres', 'mysql', 'sqlite'];
@@ -21,9 +21,9 @@ export const migrate: Command = {
   options: ['print', 'dialect', 'missing'],
   async run(invocation) {
     const { print, dialect, missing } = invocation.flags;
-    if (missing && !print) throw misuse('--missing goes with --print.');
+    if (missing && !print) throw usageError('--missing goes with --print.');
     if (dialect && (missing || !print)) {
-      throw misuse('--dialect goes with --print alone. Otherwise the URL names the dialect.');
+      throw usageError('--dialect goes with --print alone. Otherwise the URL names the dialect.');
     }
     if (!print) return install(invocation);
     // Each component creates the schema and the table of versions, which they share.
@@ -48,7 +48,7 @@ async function install(invocation: Invocation): Promise<void> {
 function allStatements(invocation: Invocation): string[] {
   const wanted = invocation.flags.dialect ?? invocation.address.dialect;
   const dialect = DIALECTS.find((known) => known === wanted);
-  if (!dialect) throw misuse(`There is no dialect '${wanted}'. Use one of: ${DIALECTS.join(', ')}.`);
+  if (!dialect) throw usageError(`There is no dialect '${wanted}'. Use one of: ${DIALECTS.join(', ')}.`);
   return COMPONENTS.flatMap((component) => schemaSql(component, dialect, invocation.tables));
 }
 

@@ -1,9 +1,10 @@
 import type { ListenerStats } from '@oncommit/outbox';
 import type { Status } from '../../operations/operator.js';
-import { spell } from '../../operations/wording.js';
-import { time, whole, type Command } from '../arguments.js';
-import { printable } from '../printable.js';
-import { columns, type Cell } from '../table.js';
+import { formatDuration } from '../../operations/wording.js';
+import { time, whole } from '../input/arguments.js';
+import { printable } from '../output/printable.js';
+import { columns, type Cell } from '../output/table.js';
+import type { Command } from './invocation.js';
 
 export const status: Command = {
   about: "Show each listener's backlog, and any trouble",
@@ -39,5 +40,14 @@ function rowOf({
   oldestAge,
 }: ListenerStats): Cell[] {
   const state = paused ? 'paused' : attended ? 'active' : 'unattended';
-  return [id, state, pending, delayed, running, dead, blockedKeys, oldestAge > 0 ? spell(oldestAge) : undefined];
+  return [
+    id,
+    state,
+    pending,
+    delayed,
+    running,
+    dead,
+    blockedKeys,
+    oldestAge > 0 ? formatDuration(oldestAge) : undefined,
+  ];
 }

@@ -1,5 +1,5 @@
 import type { DialectName } from '@oncommit/outbox/internal';
-import { misuse } from '../arguments.js';
+import { usageError } from '../input/arguments.js';
 
 export interface Address {
   readonly dialect: DialectName;
@@ -15,12 +15,12 @@ export function parseAddress(url: string): Address {
   if (file) return { dialect: 'sqlite', target: file, label: file };
 
   const dialect = /^postgres(ql)?:\/\//i.test(url) ? 'postgres' : /^(mysql|mariadb):\/\//i.test(url) && 'mysql';
-  if (!dialect) throw misuse('The database URL must start with postgres://, mysql://, mariadb:// or sqlite:.');
+  if (!dialect) throw usageError('The database URL must start with postgres://, mysql://, mariadb:// or sqlite:.');
   // pg takes a URL with a user and no host, for a socket.
   const standard = url.replace('@/', '@localhost/');
   // A raw / ? or # in a password would make a part of it the host or the path.
   if (!URL.canParse(standard) || /^[^/]*\/\/[^/?#@]*:[^/?#@]*[/?#][^=]*@/.test(standard)) {
-    throw misuse('The database URL cannot be read. Percent-encode the characters / ? # and @ in its password.');
+    throw usageError('The database URL cannot be read. Percent-encode the characters / ? # and @ in its password.');
   }
   const { host, pathname } = new URL(standard);
   return { dialect, target: url, label: host + pathname };

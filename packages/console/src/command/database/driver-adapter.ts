@@ -1,14 +1,14 @@
 import type { AdapterSession } from '@oncommit/core';
 import { SqlAdapter, type SqlConnection } from '@oncommit/sql';
-import type { Link } from './drivers.js';
+import type { OpenDatabase } from './drivers.js';
 
 /** Runs the outbox's SQL on one plain connection, with no ORM. Core makes its users take turns. */
 export class DriverAdapter extends SqlAdapter<undefined, SqlConnection> {
   readonly client = undefined;
   readonly poolSize = 1;
 
-  constructor(private readonly link: Link) {
-    super(link.dialect);
+  constructor(private readonly database: OpenDatabase) {
+    super(database.dialect);
   }
 
   override get sharedConnection(): boolean {
@@ -16,7 +16,7 @@ export class DriverAdapter extends SqlAdapter<undefined, SqlConnection> {
   }
 
   async connect(): Promise<SqlConnection> {
-    return this.link.lend();
+    return this.database.lend();
   }
 
   openSession(): AdapterSession<SqlConnection> {

@@ -18,13 +18,13 @@ import { ConsoleSetupError, messageOf } from '../../errors.js';
 import type { Address } from './address.js';
 
 /** One open connection of a plain driver. */
-export interface Link {
+export interface OpenDatabase {
   readonly dialect: Dialect;
   lend(): SqlConnection;
   close(): Promise<unknown>;
 }
 
-interface Surroundings {
+interface ConnectOptions {
   readonly directory: string;
   /** Whether a missing SQLite file is created. */
   readonly create: boolean;
@@ -42,11 +42,11 @@ const DRIVERS = {
   sqlite: { name: 'better-sqlite3', open: openSqlite },
 };
 
-export async function connect({ dialect, target, label }: Address, surroundings: Surroundings): Promise<Link> {
+export async function connect({ dialect, target, label }: Address, options: ConnectOptions): Promise<OpenDatabase> {
   const { name, open } = DRIVERS[dialect];
-  const driver = await load(name, surroundings.directory);
+  const driver = await load(name, options.directory);
   try {
-    return await open(driver as never, target, surroundings);
+    return await open(driver as never, target, options);
   } catch (error) {
     throw new ConsoleSetupError(`Cannot connect to ${label}: ${messageOf(error)}`);
   }
@@ -72,7 +72,7 @@ function isMissing(error: unknown, name: string): boolean {
   return code?.endsWith('MODULE_NOT_FOUND') === true && message.includes(`'${name}'`);
 }
 
-async function openPostgres({ Client }: Pg, connectionString: string): Promise<Link> {
+async function openPostgres({ Client }: Pg, connectionString: string): Promise<OpenDatabase> {
   const settings = { connectionTimeoutMillis: CONNECT_TIMEOUT, fallback_application_name: 'oncommit' };
   const client = new Client({ connectionString, ...settings });
   // The next statement reports a lost connection. An error with no listener would end the process.
@@ -81,7 +81,7 @@ async function openPostgres({ Client }: Pg, connectionString: string): Promise<L
   return { dialect: postgres, lend: () => new PgConnection(client, KEPT), close: () => client.end() };
 }
 
-async function openMysql({ createConnection }: Mysql, uri: string): Promise<Link> {
+async function openMysql({ createConnection }: Mysql, uri: string): Promise<OpenDatabase> {
   const client = createConnection({ uri, connectTimeout: CONNECT_TIMEOUT });
   client.on('error', ignore);
   await new Promise<void>((resolve, reject) => client.connect((error) => (error ? reject(error) : resolve())));
@@ -92,7 +92,11 @@ async function openMysql({ createConnection }: Mysql, uri: string): Promise<Link
   };
 }
 
-async function openSqlite(Database: Sqlite, file: string, { directory, create }: Surroundings): Promise<Link> {
+async function openSqlite(
+  Database: Sqlite,
+  file: string,
+  { directory, create }: ConnectOptions,
+): Promise<OpenDatabase> {
   const database = new Database(resolve(directory, file), { fileMustExist: !create });
   return { dialect: sqlite, lend: () => new SqliteConnection(database), close: async () => database.close() };
 }

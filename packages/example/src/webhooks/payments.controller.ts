@@ -3,7 +3,7 @@ import { InjectRepository } from '@nestjs/typeorm';
 import { Transactional, TransactionalEventPublisher } from '@oncommit/core';
 import { Repository } from 'typeorm';
 import { Order } from '../orders/order.entity.js';
-import { PaymentReceived, paymentSchema, type Payment } from './payment.js';
+import { PaymentReceived, paymentSchema, type Payment } from '../payments/payment.js';
 
 @Controller('payments')
 export class PaymentsController {

@@ -1,6 +1,6 @@
 import { checkKnown } from '@oncommit/resilience/internal';
-import { ConsoleSetupError } from './errors.js';
-import { checkLimits, type TroubleLimits } from './operations/troubles.js';
+import { ConsoleSetupError } from '../errors.js';
+import { checkLimits, type TroubleLimits } from '../operations/troubles.js';
 
 /** `true` lets a request look and change, and `'read-only'` lets it look. Anything else refuses it. */
 export type ConsoleAccess = boolean | 'read-only' | null | undefined;

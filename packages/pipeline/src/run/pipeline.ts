@@ -1,8 +1,9 @@
-import { checkRunOptions, type PipelineResult, type RunOptions } from './run/run-options.js';
-import { Run, type Stages } from './run/run.js';
-import type { Sink } from './sinks/sink.js';
-import type { Source } from './sources/source.js';
-import { andThen, transformOf, type Step } from './steps.js';
+import type { PipelineResult } from '../result.js';
+import { checkRunOptions, type RunOptions } from './run-options.js';
+import { Run, type Stages } from './run.js';
+import type { Sink } from '../sinks/sink.js';
+import type { Source } from '../sources/source.js';
+import { andThen, transformOf, type Step } from '../steps.js';
 
 /** A source and its steps so far. Each call gives a new one, so it can be shared. */
 export interface PipelineBuilder<T> {

@@ -1,5 +1,5 @@
 import { createInterface } from 'node:readline';
-import { Refusal } from '../errors.js';
+import { Refusal } from '../../errors.js';
 import { passwordsIn, printable, withoutPasswords, withoutUrlPasswords } from './printable.js';
 
 /** The parts of `process` that the command uses. */
@@ -33,7 +33,7 @@ export class Terminal {
     this.write(this.host.stdout, text);
   }
 
-  complain(text: string): void {
+  printError(text: string): void {
     this.write(this.host.stderr, withoutPasswords(text, this.passwords));
   }
 
@@ -41,7 +41,7 @@ export class Terminal {
     const { stderr } = this.host;
     if (performance.now() - this.progressAt < PROGRESS_EVERY[stderr.isTTY ? 'terminal' : 'log']) return;
     this.progressAt = performance.now();
-    if (!stderr.isTTY) return this.complain(text);
+    if (!stderr.isTTY) return this.printError(text);
     stderr.write(CLEAR_LINE + printable(text));
     this.isMidLine = true;
   }

@@ -1,9 +1,8 @@
 import { parseArgs } from 'node:util';
 import type { DeliveryFilter } from '@oncommit/outbox';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
-import { messageOf, Refusal } from '../errors.js';
-import { parseStatuses } from '../operations/statuses.js';
-import type { Invocation } from './invocation.js';
+import { messageOf, Refusal } from '../../errors.js';
+import { parseStatuses } from '../../operations/statuses.js';
 
 /** Every option, as the parser and the help need it. */
 export const OPTIONS = {
@@ -44,16 +43,15 @@ export type Flags = ReturnType<typeof parseArgs<{ options: typeof OPTIONS }>>['v
 export const COMMON: readonly OptionName[] = ['url', 'schema', 'table-prefix', 'json', 'yes', 'help'];
 export const FILTERS: readonly OptionName[] = ['status', 'listener', 'key', 'event-id', 'name', 'older-than'];
 
-export interface Command {
+/** What the parser and the help need to know of a command. */
+export interface Syntax {
   readonly about: string;
   /** `NAME` is exactly one, and `[NAME...]` is any number. */
   readonly operands?: string;
   readonly options?: readonly OptionName[];
-  /** Resolves to the exit code, if that is not 0. */
-  run(invocation: Invocation): Promise<number | void>;
 }
 
-interface CommandLine {
+interface CommandLine<Command> {
   readonly name: string;
   readonly command: Command | undefined;
   readonly flags: Flags;
@@ -61,7 +59,10 @@ interface CommandLine {
 }
 
 /** An option that a command would ignore is refused: `purge --limit 5` must not purge everything. */
-export function parse(argv: readonly string[], commands: Readonly<Record<string, Command>>): CommandLine {
+export function parse<Command extends Syntax>(
+  argv: readonly string[],
+  commands: Readonly<Record<string, Command>>,
+): CommandLine<Command> {
   const { values, positionals, tokens } = asUsage(() =>
     parseArgs({ args: [...argv], options: OPTIONS, allowPositionals: true, tokens: true }),
   );
@@ -69,16 +70,17 @@ export function parse(argv: readonly string[], commands: Readonly<Record<string,
   const flags = { ...values, help: values.help || wantsHelp };
   const [name = '', ...operands] = positionals.slice(Number(wantsHelp));
   const command = Object.hasOwn(commands, name) ? commands[name] : undefined;
-  if (!command && name) throw misuse(`There is no command '${name}'. Use one of: ${Object.keys(commands).join(', ')}.`);
+  if (!command && name)
+    throw usageError(`There is no command '${name}'. Use one of: ${Object.keys(commands).join(', ')}.`);
   if (!command || flags.help) return { name, command, flags, operands };
 
   const given = tokens.flatMap((token) => (token.kind === 'option' ? [token.name as OptionName] : []));
   for (const [at, option] of given.entries()) {
-    if (![...COMMON, ...(command.options ?? [])].includes(option)) throw misuse(`${name} takes no --${option}.`);
-    if (given.indexOf(option) < at && !('multiple' in OPTIONS[option])) throw misuse(`Give --${option} only once.`);
+    if (![...COMMON, ...(command.options ?? [])].includes(option)) throw usageError(`${name} takes no --${option}.`);
+    if (given.indexOf(option) < at && !('multiple' in OPTIONS[option])) throw usageError(`Give --${option} only once.`);
   }
   if (!command.operands?.endsWith('...]') && operands.length !== Number(command.operands !== undefined)) {
-    throw misuse(`Usage: oncommit ${name} ${command.operands ?? '[options]'}`);
+    throw usageError(`Usage: oncommit ${name} ${command.operands ?? '[options]'}`);
   }
   return { name, command, flags, operands };
 }
@@ -100,7 +102,7 @@ export function time(flags: Flags, option: 'older-than' | 'max-lag'): number | u
   try {
     return text === undefined ? undefined : toMilliseconds(text as Duration);
   } catch {
-    throw misuse(`--${option} must be a number and a unit (ms, s, m, h or d), such as 30m. Got '${text}'.`);
+    throw usageError(`--${option} must be a number and a unit (ms, s, m, h or d), such as 30m. Got '${text}'.`);
   }
 }
 
@@ -113,10 +115,10 @@ export function whole(
   const text = flags[option];
   if (text === undefined) return undefined;
   if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  throw misuse(`--${option} must be a whole number from ${least} to ${most}. Got '${text}'.`);
+  throw usageError(`--${option} must be a whole number from ${least} to ${most}. Got '${text}'.`);
 }
 
-export function misuse(message: string): Refusal {
+export function usageError(message: string): Refusal {
   return new Refusal('BAD_REQUEST', message);
 }
 
@@ -125,6 +127,6 @@ function asUsage<T>(work: () => T): T {
     return work();
   } catch (error) {
     // Past its first sentence, the parser's message is advice on operands that start with a dash.
-    throw misuse(messageOf(error).replace(/\. To specify.*/s, '.'));
+    throw usageError(messageOf(error).replace(/\. To specify.*/s, '.'));
   }
 }

@@ -1,10 +1,10 @@
-/** What a terminal would obey: control characters, and the marks that turn text around. */
+/** Control characters and bidirectional marks, which a terminal would act on instead of showing. */
 const UNPRINTABLE = /[\p{Cc}\p{Bidi_Control}\p{Zl}\p{Zp}]/gu;
-/** Neither half can hold a quote or a backslash, so JSON stays valid. */
+/** It matches no quote or backslash, so replacing a match leaves JSON valid. */
 const URL_PASSWORD = /(:\/\/[^\s:/"\\]{0,256}:)[^\s/"\\]{1,1024}@/g;
 const MASK = '***';
 
-/** One line that a terminal only shows. The escapes are JSON's, so JSON keeps its meaning. */
+/** The text as one line with its control characters escaped. The escapes are JSON's, so JSON keeps its meaning. */
 export function printable(line: string): string {
   return line.replace(UNPRINTABLE, (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }

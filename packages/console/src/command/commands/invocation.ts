@@ -1,15 +1,20 @@
 import { TransactionManager } from '@oncommit/core';
 import { Outbox, type TableOptions } from '@oncommit/outbox';
-import { Operator } from '../operations/operator.js';
-import { misuse, type Flags } from './arguments.js';
-import { parseAddress, type Address } from './database/address.js';
-import { DriverAdapter } from './database/driver-adapter.js';
-import { connect, type Link } from './database/drivers.js';
-import type { Host, Terminal } from './terminal.js';
+import { Operator } from '../../operations/operator.js';
+import { usageError, type Flags, type Syntax } from '../input/arguments.js';
+import { parseAddress, type Address } from '../database/address.js';
+import { DriverAdapter } from '../database/driver-adapter.js';
+import { connect, type OpenDatabase } from '../database/drivers.js';
+import type { Host, Terminal } from '../output/terminal.js';
+
+export interface Command extends Syntax {
+  /** Resolves to the exit code, if that is not 0. */
+  run(invocation: Invocation): Promise<number | void>;
+}
 
 /** One run of a command: what it was given, where it prints, and its way to the database. */
 export class Invocation {
-  private link: Link | undefined;
+  private database: OpenDatabase | undefined;
   private opened: Outbox | undefined;
 
   constructor(
@@ -21,7 +26,7 @@ export class Invocation {
 
   get address(): Address {
     const url = this.flags.url ?? this.host.env.DATABASE_URL;
-    if (!url) throw misuse('Which database? Pass --url, or set DATABASE_URL.');
+    if (!url) throw usageError('Which database? Pass --url, or set DATABASE_URL.');
     return parseAddress(url);
   }
 
@@ -31,8 +36,8 @@ export class Invocation {
 
   /** Connects. Only with `migrate` may anything be created. */
   async outbox({ migrate = false } = {}): Promise<Outbox> {
-    this.link = await connect(this.address, { directory: this.host.cwd(), create: migrate });
-    const adapter = new DriverAdapter(this.link);
+    this.database = await connect(this.address, { directory: this.host.cwd(), create: migrate });
+    const adapter = new DriverAdapter(this.database);
     await adapter.start();
     return (this.opened = new Outbox(new TransactionManager({ adapters: adapter }), {
       ...this.tables,
@@ -57,6 +62,6 @@ export class Invocation {
   /** Stopping the outbox sends the notifications that wake the application's relays. */
   async close(): Promise<void> {
     await this.opened?.stop();
-    await this.link?.close();
+    await this.database?.close();
   }
 }
