@@ -1,6 +1,7 @@
 import { Controller, Get, Inject } from '@nestjs/common';
 import { HealthCheckService, TerminusModule } from '@nestjs/terminus';
 import { OutboxHealthIndicator } from '@oncommit/console/terminus';
+import { engineOf } from '@oncommit/outbox/internal';
 import { until } from '@test/support/waiting';
 import request from 'supertest';
 import { startApp } from './app';
@@ -36,6 +37,16 @@ describe('OutboxHealthIndicator, under Terminus', () => {
     await t.outbox.stop();
     await becomes(503, { status: 'down', relays: 0, message: 'No instance is delivering.' });
     await becomes(200, { status: 'up' }, { requireRelay: false });
+  });
+
+  it("is down while this instance's relay can renew its lease and do nothing else", async () => {
+    await start({ lease: 1000, pollInterval: 50 });
+    const { directory, store } = engineOf(t.outbox);
+    await store.registry.addRelay('another', {}, 60_000);
+    const refreshing = jest.spyOn(directory, 'refresh').mockRejectedValue(new Error('away'));
+    await becomes(503, { status: 'down', relays: 1, message: "This instance's relay cannot look for work." });
+    refreshing.mockRestore();
+    await becomes(200, { status: 'up', relays: 2 });
   });
 
   it('is down for more dead letters than are allowed', async () => {

@@ -33,3 +33,9 @@ export class ListenerTimeoutError extends OutboxError {
   override readonly name = 'ListenerTimeoutError';
   readonly code = 'LISTENER_TIMEOUT';
 }
+
+/** A connection gave the outbox no answer for as long as `relay.lease`, and was dropped. No attempt is counted. */
+export class SilentConnectionError extends OutboxError {
+  override readonly name = 'SilentConnectionError';
+  readonly code = 'SILENT_CONNECTION';
+}

@@ -9,7 +9,10 @@ export interface RelayOptions {
   connections?: number;
   /** How often to look for work that no notification announced, and to refresh the list of listeners. Default 1 s. */
   pollInterval?: Duration;
-  /** How long an instance may be silent before others take over its deliveries. Default 30 s. */
+  /**
+   * How long an instance may be silent before others take over its deliveries, and how long a connection may be before
+   * it is dropped. Default 30 s.
+   */
   lease?: Duration;
   /** How long shutdown waits for running listeners. Default 10 s. */
   shutdownGrace?: Duration;
@@ -59,6 +62,10 @@ export interface Settings {
   readonly connections: number | undefined;
   readonly pollInterval: number;
   readonly lease: number;
+  /** How long the outbox waits for the answer to one of its own statements. */
+  readonly deadline: number;
+  /** How long the relay waits before it tries again what the database or the pool refused. */
+  readonly retryPause: number;
   readonly shutdownGrace: number;
   readonly retry: readonly (RetryPolicy | undefined)[];
   readonly keepCompleted: number;
@@ -85,12 +92,17 @@ export function settingsOf(options: OutboxOptions): Settings {
     throw new TypeError('context needs the functions capture and restore.');
   }
   new RetrySchedule(RETRY, options.retry);
+  const pollInterval = milliseconds('relay.pollInterval', relay.pollInterval ?? '1s', 1);
+  const lease = milliseconds('relay.lease', relay.lease ?? '30s', 1);
+  const deadline = Math.max(lease, 1000);
   return {
     relay: options.relay !== false,
     concurrency: whole('relay.concurrency', relay.concurrency ?? 10),
     connections: relay.connections === undefined ? undefined : whole('relay.connections', relay.connections),
-    pollInterval: milliseconds('relay.pollInterval', relay.pollInterval ?? '1s', 1),
-    lease: milliseconds('relay.lease', relay.lease ?? '30s', 1),
+    pollInterval,
+    lease,
+    deadline,
+    retryPause: Math.min(pollInterval, Math.floor(deadline / 4), 1000),
     shutdownGrace: milliseconds('relay.shutdownGrace', relay.shutdownGrace ?? '10s'),
     retry: [RETRY, options.retry],
     keepCompleted: milliseconds('keepCompleted', options.keepCompleted ?? 0),

@@ -7,8 +7,9 @@ import { jobs } from './conformance/jobs';
 import { operations } from './conformance/operations';
 import { ordering } from './conformance/ordering';
 import { publishing } from './conformance/publishing';
+import { sharing } from './conformance/sharing';
 
-const topics = { publishing, delivering, ordering, groupCommit, jobs, operations, instances };
+const topics = { publishing, delivering, ordering, groupCommit, jobs, operations, instances, sharing };
 
 describeEachDialect(
   'the outbox',

@@ -65,6 +65,9 @@ export class OutboxHealthIndicator {
     const problems = troubles.filter(({ kind }) => requireRelay || kind !== 'unattended').map(({ message }) => message);
     if (requireRelay && relays.length === 0) problems.unshift('No instance is delivering.');
     else if (requireRelay && settings.relay && !relay) problems.unshift("This instance's relay is not running.");
+    if (requireRelay && relays.length > 0 && relay?.trouble) {
+      problems.unshift(`This instance's relay cannot ${relay.trouble}.`);
+    }
     return {
       ...(problems.length > 0 ? { status: 'down', message: problems.join(' ') } : { status: 'up' }),
       relays: relays.length,

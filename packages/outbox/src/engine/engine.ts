@@ -10,10 +10,15 @@ import { Directory } from '../listeners/directory.js';
 import { Listener, type ListenerDefinition } from '../listeners/listener.js';
 import { Operations } from '../operations/operations.js';
 import { settingsOf, type OutboxOptions, type Settings } from '../options.js';
+import { Sweep } from '../ordering/sweep.js';
 import { Announcer } from '../publishing/announcer.js';
 import { Recorder, type DirectEvent } from '../publishing/recorder.js';
 import { RelayControl } from '../relay/relay-control.js';
 import type { Relay } from '../relay/relay.js';
+import type { Interceptor } from '../relay/run/runner.js';
+import { SESSIONS } from '../relay/upkeep/sessions/dialects.js';
+import type { Chore } from '../relay/upkeep/upkeep.js';
+import { Watchdog } from '../relay/upkeep/watchdog.js';
 import { Repeater } from '../repeater.js';
 import { outboxSchema } from '../store/sql/outbox-schema.js';
 import { Adoption } from '../schema/adoption.js';
@@ -21,9 +26,6 @@ import { tablesOn } from '../schema/tables.js';
 import { memoryStore } from '../store/memory/memory-store.js';
 import { sqlStore } from '../store/sql/sql-store.js';
 import type { Store } from '../store/store.js';
-
-/** Wraps one run of a listener, with its transaction. It must call `run`. */
-export type Interceptor = (delivery: Delivery, run: () => Promise<void>) => unknown;
 
 // Both module formats of this package can load in one process, and must find the same engine.
 const ENGINE = Symbol.for('oncommit.outbox');
@@ -43,13 +45,13 @@ export class Engine {
   readonly directory: Directory;
   readonly announcer: Announcer;
   readonly operations = new Operations(this);
-  readonly relays = new RelayControl(this);
+  readonly relays: RelayControl;
 
   /** Each adds headers to every stored event. The publisher's own win. */
   readonly headerSources = new Set<(event: { name: string; id: string }) => Record<string, string> | undefined>();
   readonly interceptors = new Set<Interceptor>();
-  /** Each deletes up to `limit` old rows and returns how many. A relay calls them now and then. */
-  readonly chores = new Set<(limit: number) => Promise<number>>();
+  /** A relay runs these now and then. */
+  readonly chores = new Set<Chore>();
   /** Finds the decorated listeners. Called before the first use, which may come ahead of start-up. */
   discover: (() => void) | undefined;
   /** For tests: whether to run a delivery, roll it back as a crash would, and run it again. */
@@ -58,6 +60,7 @@ export class Engine {
   isFollowing = false;
 
   private readonly recorder: Recorder;
+  private readonly watchdog: Watchdog;
   private readonly refresher: Repeater;
   private readonly clock: { keepCompleted: number; clockOffset: number };
   private readonly origin = new AsyncResource('oncommit.outbox');
@@ -80,6 +83,16 @@ export class Engine {
     this.adoption = new Adoption(this.sql, this.store.registry);
     this.directory = new Directory(this.store.registry, this.adoption);
     this.announcer = new Announcer(this);
+    const { settings, database, store, directory, announcer, chores } = this;
+    const watchdog = (this.watchdog = new Watchdog({
+      host: this,
+      deadline: settings.deadline,
+      enabled: () => !adapter.sharedConnection,
+      sessions: this.sql && SESSIONS[this.sql.dialect],
+      side: () => this.relay?.side.connection,
+    }));
+    const parts = { settings, database, store, directory, announcer, chores, watchdog, sweep: new Sweep(store) };
+    this.relays = new RelayControl({ ...parts, host: this, hooks: this, inMemory: !this.sql });
     // A relay's own poll refreshes the list.
     const refresh = async (): Promise<void> => (this.relay ? undefined : this.directory.refresh());
     this.refresher = new Repeater(this, 'read the list of listeners', refresh, { every: this.settings.pollInterval });
@@ -96,9 +109,14 @@ export class Engine {
     return this.clock.clockOffset;
   }
 
-  /** Runs `work` free of the caller's transaction, and of whatever else its async context holds. */
+  /**
+   * Runs `work` free of the caller's transaction, and of whatever else its async context holds. Each of its statements
+   * has a deadline.
+   */
   background<T>(work: () => T): T {
-    return this.origin.runInAsyncScope(() => TransactionContext.detach(work));
+    return this.origin.runInAsyncScope(() =>
+      TransactionContext.detach(() => this.database.observed(this.watchdog, work)),
+    );
   }
 
   /** Resolves once the tables are there and the listeners are recorded. After a failure, the next call tries again. */

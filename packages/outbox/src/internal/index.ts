@@ -20,7 +20,8 @@ export {
 } from '@oncommit/sql/internal/schema';
 export { TransactionalMap } from '../store/memory/transactional-map.js';
 export { outboxSchema } from '../store/sql/outbox-schema.js';
-export { engineOn, type Engine, type Interceptor } from '../engine/engine.js';
+export { engineOn, type Engine } from '../engine/engine.js';
+export type { Interceptor } from '../relay/run/runner.js';
 export type { ListenerDefinition } from '../listeners/listener.js';
 export { engineOf } from '../engine/outbox.js';
 export type { DirectEvent } from '../publishing/recorder.js';

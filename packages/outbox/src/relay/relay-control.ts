@@ -1,8 +1,7 @@
 import { within } from '@oncommit/resilience/internal';
 import type { DrainResult } from '../delivery.js';
-import type { Engine } from '../engine/engine.js';
-import { Relay } from './relay.js';
-import { Turns } from './turns.js';
+import { SerialQueue } from '../serial-queue.js';
+import { Relay, type RelayParts } from './relay.js';
 
 /** Keeps a relay running for as long as anyone needs one: the application, or calls of `drain`. */
 export class RelayControl {
@@ -10,9 +9,9 @@ export class RelayControl {
   private standing = false;
   private drains = 0;
   /** Starts and stops take turns. */
-  private readonly changes = new Turns();
+  private readonly changes = new SerialQueue();
 
-  constructor(private readonly engine: Engine) {}
+  constructor(private readonly parts: RelayParts) {}
 
   async start(): Promise<void> {
     this.standing = true;
@@ -21,17 +20,19 @@ export class RelayControl {
 
   stop(): Promise<void> {
     this.standing = false;
-    return this.inTurn(() => this.end(this.engine.settings.shutdownGrace));
+    return this.inTurn(() => this.end(this.parts.settings.shutdownGrace));
   }
 
   async drain(timeout: number | undefined): Promise<DrainResult> {
     const deadline = performance.now() + (timeout ?? Infinity);
     let timedOut = false;
     this.drains++;
-    const relay = await this.ensureStarted().catch((error) => (this.drains--, Promise.reject(error)));
-    const before = { ...relay.progress };
+    let relay: Relay;
+    let before: Relay['progress'];
     try {
-      const draining = relay.drain(() => !timedOut);
+      relay = await this.ensureStarted();
+      before = { ...relay.progress };
+      const draining = this.parts.host.background(() => relay.drain(() => !timedOut));
       if (timeout === undefined) await draining;
       else await within(Math.max(0, deadline - performance.now()), draining, () => void (timedOut = true));
     } finally {
@@ -45,7 +46,7 @@ export class RelayControl {
   private ensureStarted(): Promise<Relay> {
     return this.inTurn(async () => {
       if (this.current) return this.current;
-      const relay = new Relay(this.engine);
+      const relay = new Relay(this.parts);
       await relay.start();
       return (this.current = relay);
     });
@@ -57,6 +58,6 @@ export class RelayControl {
   }
 
   private inTurn<T>(step: () => Promise<T>): Promise<T> {
-    return this.changes.take(() => this.engine.background(step));
+    return this.changes.run(() => this.parts.host.background(step));
   }
 }

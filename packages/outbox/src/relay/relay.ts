@@ -1,62 +1,141 @@
+import type { Database } from '@oncommit/core/internal';
 import { ignore, within } from '@oncommit/resilience/internal';
-import type { Engine } from '../engine/engine.js';
 import { LeaseLostError } from '../errors.js';
-import { Repeater } from '../repeater.js';
-import { ConnectionShare } from './connection-share.js';
-import { Lease } from './lease.js';
-import { SideLine } from './side-line.js';
-import { Trials } from './trials.js';
-import { Turns } from './turns.js';
-import { Upkeep } from './upkeep.js';
-import { Worker } from './worker.js';
+import type { Directory } from '../listeners/directory.js';
+import type { Settings } from '../options.js';
+import type { Sweep } from '../ordering/sweep.js';
+import type { Announcer } from '../publishing/announcer.js';
+import { Repeater, type TaskHost } from '../repeater.js';
+import { SerialQueue } from '../serial-queue.js';
+import type { Store } from '../store/store.js';
+import { MemoryBudget } from './claim/memory-budget.js';
+import { ConnectionShare } from './run/connection-share.js';
+import type { RunHooks } from './run/runner.js';
+import { SuspectTurn } from './run/suspect-turn.js';
+import { Lease } from './upkeep/lease.js';
+import { SideChannel } from './upkeep/side-channel.js';
+import { StallDetector, type Duty } from './upkeep/stall-detector.js';
+import { Upkeep, type Chore } from './upkeep/upkeep.js';
+import type { Watchdog } from './upkeep/watchdog.js';
+import { Worker, type WorkerParts } from './worker.js';
 
 /** How long each last step of stopping waits for a database that may be away. */
 const LAST_STEP_MS = 3000;
 
+export interface RelayParts {
+  readonly host: TaskHost;
+  readonly settings: Settings;
+  readonly database: Database;
+  readonly store: Store;
+  /** The store is in this process, so the relay needs no connection of its own. */
+  readonly inMemory: boolean;
+  readonly directory: Directory;
+  readonly announcer: Announcer;
+  readonly watchdog: Watchdog;
+  readonly hooks: RunHooks;
+  readonly chores: ReadonlySet<Chore>;
+  /** It keeps its place from one relay to the next. */
+  readonly sweep: Sweep;
+}
+
 /** Delivers to this instance's listeners, from its start to its stop. It has a worker for each. */
 export class Relay {
-  readonly share: ConnectionShare;
-  readonly side: SideLine;
-  readonly lease: Lease;
-  readonly trials: Trials;
-  /** `steps` counts everything that may have made more work claimable. */
+  readonly side: SideChannel;
   readonly progress = { completed: 0, failed: 0, steps: 0 };
-  stopping = false;
-  private readonly workers = new Map<string, Worker>();
+  private stopping = false;
+  private readonly lease: Lease;
+  private readonly stalls: StallDetector;
+  private readonly polling: Duty;
   private readonly upkeep: Upkeep;
+  private readonly workers = new Map<string, Worker>();
+  private readonly workerParts: WorkerParts;
   /** A drain must not take a background round that is under way for one that found nothing. */
-  private readonly rounds = { look: new Turns(), rescue: new Turns() };
+  private readonly rounds = { poll: new SerialQueue(), recover: new SerialQueue() };
   private readonly poller: Repeater;
   private readonly heartbeat: Repeater;
-  private readonly rescuer: Repeater;
+  private readonly recoverer: Repeater;
   private readonly cleaner: Repeater;
 
-  constructor(private readonly engine: Engine) {
-    const { pollInterval, lease } = engine.settings;
-    const every = lease / 3;
-    this.share = new ConnectionShare(engine);
-    this.side = new SideLine(engine);
-    this.lease = new Lease(engine, this.side, () => this.loseLease());
-    this.trials = new Trials(lease);
-    this.upkeep = new Upkeep(engine, this);
-    this.poller = new Repeater(engine, 'look for work', () => this.poll(), { every: pollInterval, keepsAlive: true });
+  constructor(private readonly parts: RelayParts) {
+    const { host, settings, database, store, directory, announcer, watchdog, hooks, chores, sweep } = parts;
+    const { deadline, pollInterval } = settings;
+    const every = settings.lease / 3;
+    const side = (this.side = new SideChannel({
+      host,
+      adapter: parts.inMemory ? undefined : database.adapter,
+      announcer,
+      deadline,
+      retryAfter: settings.retryPause,
+      onListening: () => this.lookIn(0),
+    }));
+    const lease = (this.lease = new Lease(settings.lease, {
+      registry: store.registry,
+      side,
+      attendance: () => directory.attendance,
+      onLost: () => this.loseLease(),
+    }));
+    const stalls = (this.stalls = new StallDetector({
+      host,
+      deadline,
+      watchdog,
+      onStalled: (purpose) => this.surrenderLease(purpose),
+      onRecovered: () => this.reinstateLease(),
+    }));
+    this.polling = stalls.duty('look for work', { holdsLease: true });
+    this.upkeep = new Upkeep({
+      store,
+      directory,
+      lease,
+      chores,
+      sweep,
+      logger: host.logger,
+      keepsCompleted: settings.keepCompleted > 0,
+      wake: (listener) => this.wake(listener),
+      onRecovered: () => announcer.changed(),
+      isStopping: () => this.stopping,
+    });
+    this.workerParts = {
+      host,
+      settings,
+      database,
+      store,
+      hooks,
+      watchdog,
+      lease,
+      stalls,
+      share: new ConnectionShare(settings.connections, database.adapter, directory.local),
+      budget: new MemoryBudget(),
+      suspectTurn: new SuspectTurn(settings.lease),
+      progress: this.progress,
+      announceReady: (listener) => announcer.ready(listener),
+      lookIn: (delay) => this.lookIn(delay),
+    };
+
     const afterFailure = Math.min(every, 1000);
-    this.heartbeat = new Repeater(engine, 'renew its lease', () => this.renew(), { every, afterFailure });
-    this.rescuer = new Repeater(engine, 'take back abandoned deliveries', () => this.rescue(), { every });
-    this.cleaner = new Repeater(engine, 'delete old rows', () => this.upkeep.clean(), { every });
+    const polling = { every: pollInterval, afterFailure: settings.retryPause, keepsAlive: true };
+    this.poller = new Repeater(host, 'look for work', () => this.poll(), polling);
+    this.heartbeat = new Repeater(host, 'renew its lease', () => this.renew(), { every, afterFailure });
+    this.recoverer = new Repeater(host, 'take back abandoned deliveries', () => this.recover(), { every });
+    this.cleaner = new Repeater(host, 'delete old rows', () => this.upkeep.clean(), { every });
+  }
+
+  /** What keeps it from delivering, if anything. It completes "The relay cannot ...". */
+  get trouble(): string | undefined {
+    return this.stalls.failing ?? (this.lease.held ? undefined : 'renew its lease');
   }
 
   async start(): Promise<void> {
     await this.lease.acquire();
+    this.heartbeat.runIn(this.parts.settings.lease / 3);
     await this.side.open();
-    this.heartbeat.runIn(this.engine.settings.lease / 3);
-    for (const repeater of [this.poller, this.rescuer, this.cleaner]) repeater.runIn(0);
-    this.hire();
+    this.stalls.start();
+    for (const repeater of [this.poller, this.recoverer, this.cleaner]) repeater.runIn(0);
+    this.assignWorkers();
   }
 
   /** Gives each listener a worker, and lets others know that this instance runs it. */
   async attend(): Promise<void> {
-    this.hire();
+    this.assignWorkers();
     await this.lease.announce();
     this.lookIn(0);
   }
@@ -79,7 +158,7 @@ export class Relay {
     const { progress } = this;
     for (let steps = -1; steps !== progress.steps && wanted() && !this.stopping;) {
       steps = progress.steps;
-      await this.rescue();
+      await this.recover();
       await this.poll();
       if (!this.stopping) await Promise.all([...this.workers.values()].map((worker) => worker.idle()));
     }
@@ -92,42 +171,42 @@ export class Relay {
     const finish = (limit: number, steps: Promise<unknown>[]): Promise<unknown> =>
       within<unknown>(limit, Promise.allSettled(steps), ignore);
     const idle = (): Promise<void>[] => workers.map((worker) => worker.idle());
-    const background = [this.poller, this.rescuer, this.cleaner].map((repeater) => repeater.stop());
+    const background = [this.poller, this.recoverer, this.cleaner, this.stalls].map((task) => task.stop());
 
     for (const worker of workers) worker.halt();
     if (grace > 0) await finish(grace, idle());
-    const reason = new LeaseLostError(
-      'The relay stopped before the listener had finished, and handed its delivery back.',
+    this.withdraw(
+      new LeaseLostError('The relay stopped before the listener had finished, and handed its delivery back.'),
     );
-    for (const worker of workers) worker.withdraw(reason);
     await finish(LAST_STEP_MS, idle());
     await finish(LAST_STEP_MS, [...background, this.heartbeat.stop(), ...workers.map((worker) => worker.stop())]);
     await finish(LAST_STEP_MS, [this.lease.release(), this.side.close()]);
   }
 
-  private hire(): void {
-    const { local } = this.engine.directory;
+  private assignWorkers(): void {
+    const { local } = this.parts.directory;
     for (const [id, worker] of this.workers) if (local.get(id) !== worker.listener) worker.halt();
     for (const [id, listener] of this.stopping ? [] : local) {
       const former = this.workers.get(id);
       if (former?.listener === listener) continue;
       // A retired listener's worker may still be finishing. No id holds a NUL.
       if (former) this.workers.set(`${id}\0${this.workers.size}`, former);
-      this.workers.set(id, new Worker(this.engine, this, listener));
+      this.workers.set(id, new Worker(listener, this.workerParts));
     }
   }
 
   private poll(): Promise<void> {
-    return this.rounds.look.take(async () => {
-      await this.engine.directory.refresh();
+    const look = async (): Promise<void> => {
+      await this.parts.directory.refresh();
       const next = await this.upkeep.look();
       if (next === 0) this.progress.steps++;
       this.lookIn(next);
-    });
+    };
+    return this.rounds.poll.run(() => this.polling.perform(look));
   }
 
-  private rescue(): Promise<void> {
-    return this.rounds.rescue.take(async () => {
+  private recover(): Promise<void> {
+    return this.rounds.recover.run(async () => {
       // After a freeze this relay's own lease has expired too, and it must find out before it judges others.
       if (this.lease.held) await this.upkeep.recover();
       await this.upkeep.sweep();
@@ -144,7 +223,27 @@ export class Relay {
       'This instance was silent past its lease, so others have taken over its deliveries. If that is frequent, raise ' +
         'relay.lease or stop blocking the event loop.',
     );
-    this.engine.logger.warn(reason.message);
+    this.parts.host.logger.warn(reason.message);
+    this.withdraw(reason);
+  }
+
+  private surrenderLease(purpose: string): void {
+    const reason = new LeaseLostError(
+      `The relay could not ${purpose} for ${2 * this.parts.settings.deadline} ms, and has given up its lease so that ` +
+        'other instances take over. It goes on once that succeeds. Look at the pool, and at the errors before this one.',
+    );
+    this.parts.host.logger.error(reason.message);
+    this.lease.surrender();
+    this.withdraw(reason);
+    this.heartbeat.runIn(0);
+  }
+
+  private reinstateLease(): void {
+    this.lease.reinstate();
+    this.heartbeat.runIn(0);
+  }
+
+  private withdraw(reason: Error): void {
     for (const worker of this.workers.values()) worker.withdraw(reason);
   }
 }

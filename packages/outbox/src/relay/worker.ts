@@ -1,28 +1,72 @@
-import { setImmediate as breathe } from 'node:timers/promises';
-import type { Engine } from '../engine/engine.js';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { Database } from '@oncommit/core/internal';
 import type { Listener } from '../listeners/listener.js';
-import { Repeater } from '../repeater.js';
-import { Backlog } from './backlog.js';
-import { Claimer } from './claimer.js';
-import { Executor } from './executor.js';
-import type { Job } from './job.js';
-import { Pace } from './pace.js';
-import type { Relay } from './relay.js';
-import { Settlement } from './settlement.js';
+import type { Settings } from '../options.js';
+import { OrderedClaims } from '../ordering/ordered-claims.js';
+import { Repeater, type TaskHost } from '../repeater.js';
+import type { Store } from '../store/store.js';
+import { Backlog } from './claim/backlog.js';
+import { ClaimSize } from './claim/claim-size.js';
+import { Claimer } from './claim/claimer.js';
+import type { Job } from './claim/job.js';
+import { isLarge, type MemoryBudget } from './claim/memory-budget.js';
+import type { ConnectionShare } from './run/connection-share.js';
+import { Executor } from './run/executor.js';
+import { ListenerTransactions } from './run/listener-transactions.js';
+import { Runner, type RunHooks } from './run/runner.js';
+import type { SuspectTurn } from './run/suspect-turn.js';
+import { Outcomes } from './settle/outcomes.js';
+import { Settlement } from './settle/settlement.js';
+import type { Lease } from './upkeep/lease.js';
+import type { Duty, StallDetector } from './upkeep/stall-detector.js';
+import type { Watchdog } from './upkeep/watchdog.js';
 
 /** How long a key's queued jobs put off the next claim, which might find only more of that key. */
 const PATIENCE_MS = 100;
 /** Listeners that never wait for I/O still let the event loop turn this often. */
-const BREATH_MS = 2;
+const YIELD_MS = 2;
+/** Suspects beyond this many bytes wait in the store, for a while, and leave the memory to fresh work. */
+const SUSPECT_BYTES = 4 * 1024 * 1024;
+const SUSPECT_PAUSE_MS = 1000;
+
+/** What all workers of a relay share. */
+export interface WorkerParts {
+  readonly host: TaskHost;
+  readonly settings: Pick<Settings, 'context' | 'retryPause' | 'lease'>;
+  readonly database: Database;
+  readonly store: Store;
+  readonly hooks: RunHooks;
+  readonly watchdog: Watchdog;
+  readonly lease: Lease;
+  readonly stalls: StallDetector;
+  readonly share: ConnectionShare;
+  readonly budget: MemoryBudget;
+  readonly suspectTurn: SuspectTurn;
+  /** `steps` counts everything that may have made more work claimable. */
+  readonly progress: { completed: number; failed: number; steps: number };
+  /** Tells the other instances that a listener has ready rows. */
+  announceReady(listener: string): void;
+  lookIn(delay: number): void;
+}
+
+/** What one slot runs next, and what it holds for that. */
+interface Work {
+  readonly jobs: readonly Job[];
+  readonly freeMemory?: (() => void) | undefined;
+  readonly endTurn?: () => void;
+}
 
 /** Delivers to one listener: claims its rows, runs as many at once as it allows, and stores the outcomes. */
 export class Worker {
   private readonly backlog = new Backlog();
-  private readonly pace: Pace;
-  private readonly settlement: Settlement;
+  private readonly claimSize: ClaimSize;
   private readonly claimer: Claimer;
+  private readonly runner: Runner;
   private readonly executor: Executor;
-  private readonly pump: Repeater;
+  private readonly settlement: Settlement;
+  private readonly claiming: Duty;
+  private readonly storing: Duty;
+  private readonly loop: Repeater;
   /** What each busy slot is running. */
   private readonly slots = new Set<{ jobs: readonly Job[] }>();
   private waiters: { resolve(): void; reject(error: unknown): void }[] = [];
@@ -34,48 +78,59 @@ export class Worker {
   private claimedAt = 0;
 
   constructor(
-    private readonly engine: Engine,
-    private readonly relay: Relay,
     readonly listener: Listener,
+    private readonly parts: WorkerParts,
   ) {
-    this.pace = new Pace(listener.concurrency, engine.store.queue.largestClaim);
-    this.settlement = new Settlement(engine.store, listener.id, {
-      ready: () => (this.halted ? engine.announcer.ready(listener.id) : this.wake()),
-      dueIn: (delay) => relay.lookIn(delay),
-      room: () => this.claimSize,
-    });
-    this.claimer = new Claimer(engine.store, relay.lease, listener, this.settlement, (token) => this.handBack(token));
-    this.executor = new Executor(engine, relay, listener, this.settlement);
-    const rhythm = { afterFailure: Math.min(engine.settings.pollInterval, 1000), keepsAlive: true };
-    this.pump = new Repeater(engine, `deliver to ${listener.label}`, () => this.turn(), rhythm);
+    const { host, settings, database, store, hooks, watchdog, lease, stalls, share, budget, progress } = parts;
+    const { logger } = host;
+    const { queue } = store;
+    const settlement = (this.settlement = new Settlement(store, listener.id, {
+      ready: () => (this.halted ? parts.announceReady(listener.id) : this.wake()),
+      dueIn: (delay) => parts.lookIn(delay),
+      room: () => this.nextClaimSize,
+    }));
+    this.claimSize = new ClaimSize(listener.concurrency, queue.largestClaim);
+    const onStale = (token: string): void => this.handBack(token);
+    const source = new OrderedClaims(store, listener.id, listener.concurrency);
+    this.claimer = new Claimer(listener, { source, budget, lease, settlement, onStale, onRoom: this.resume });
+
+    const transactions = new ListenerTransactions(listener, { database, queue, share, logger });
+    this.runner = new Runner(listener, { database, transactions, watchdog, context: settings.context, hooks, logger });
+    const outcomes = new Outcomes(listener, { settlement, counts: progress, logger, settings });
+    this.executor = new Executor(listener, { runner: this.runner, outcomes, settlement, queue });
+
+    this.claiming = stalls.duty(`claim deliveries for ${listener.label}`, { holdsLease: false });
+    this.storing = stalls.duty(`store the outcomes of ${listener.label}`, { holdsLease: true });
+    const rhythm = { afterFailure: settings.retryPause, keepsAlive: true };
+    this.loop = new Repeater(host, `deliver to ${listener.label}`, () => this.round(), rhythm);
   }
 
   wake(): void {
     this.wanted = true;
-    this.pump.runIn(0);
+    this.loop.runIn(0);
   }
 
-  /** Goes on with what had to wait for the lease. */
-  resume(): void {
-    this.pump.runIn(0);
-  }
+  /** Goes on with what had to wait for the lease, or for memory. */
+  readonly resume = (): void => this.loop.runIn(0);
 
   /** Resolves once nothing is claimed or left to claim. Rejects if the store fails first. */
   idle(): Promise<void> {
-    this.pump.runIn(0);
+    this.loop.runIn(0);
     return new Promise((resolve, reject) => this.waiters.push({ resolve, reject }));
   }
 
   /** Hands back the jobs that have not started: all, or those of one claim. */
   handBack(token?: string): void {
-    this.claimer.unwant(token);
-    for (const job of this.backlog.remove(token)) this.settlement.handBack(job);
-    this.pump.runIn(0);
+    this.claimer.cancelSpare(token);
+    const jobs = token === undefined ? this.backlog.removeAll() : this.backlog.removeClaim(token);
+    for (const job of jobs) this.settlement.handBack(job);
+    this.loop.runIn(0);
   }
 
   /** Claims no more. */
   halt(): void {
     this.halted = true;
+    this.claiming.clear();
     this.handBack();
   }
 
@@ -87,85 +142,124 @@ export class Worker {
 
   stop(): Promise<void> {
     for (const { resolve } of this.waiters.splice(0)) resolve();
-    return this.pump.stop();
+    return this.loop.stop();
   }
 
-  private get claimSize(): number {
-    return this.pace.size(Math.max(1, this.listener.concurrency - this.slots.size) * this.executor.groupSize);
+  private get nextClaimSize(): number {
+    return this.claimSize.next(Math.max(1, this.listener.concurrency - this.slots.size) * this.runner.groupSize);
   }
 
-  private async turn(): Promise<void> {
+  private async round(): Promise<void> {
     try {
       await this.claimer.dropUnwanted();
-      // This worker's own finished jobs would block their keys, and more of them finish while one flush is out.
-      if (this.keyed) await this.flush().then(() => (this.mayClaim() ? this.flush() : undefined));
+      if (this.keyed) {
+        // This worker's own finished jobs would block their keys, and more of them finish while one flush is out.
+        await this.flush();
+        if (this.mayClaim()) await this.flush();
+      }
       if (this.mayClaim()) await this.claim();
       if (!this.keyed) await this.flush();
     } catch (error) {
       this.wanted = true;
       for (const { reject } of this.waiters.splice(0)) reject(error);
+      // A claim that fails every time must not keep finished work from being stored.
+      if (this.claiming.pending && !this.storing.pending) await this.flush();
       throw error;
     }
     this.fillSlots();
-    const holding = this.slots.size > 0 || this.backlog.startable || this.claimer.hasSpare;
+    const holding = this.slots.size > 0 || this.backlog.next || this.backlog.nextSuspect || this.claimer.hasSpare;
     const idle = !holding && (this.halted || !this.wanted);
-    if (!this.settlement.empty || this.mayClaim()) this.pump.runIn(0);
+    if (!this.settlement.empty || this.mayClaim()) this.loop.runIn(0);
     else if (idle) for (const { resolve } of this.waiters.splice(0)) resolve();
   }
 
   private async flush(): Promise<void> {
-    if (this.settlement.empty) return;
-    await this.settlement.flush();
-    this.relay.progress.steps++;
+    if (this.settlement.empty) return this.storing.clear();
+    await this.storing.perform(() => this.settlement.flush());
+    this.parts.progress.steps++;
   }
 
   private mayClaim(): boolean {
-    if (!this.wanted || this.halted || !this.relay.lease.held) return false;
-    if (this.backlog.startable || this.slots.size >= this.listener.concurrency) return false;
+    if (!this.wanted || this.halted || !this.parts.lease.held) return false;
+    if (this.backlog.next || this.slots.size >= this.listener.concurrency) return false;
     const patience = this.backlog.queuedBehind ? this.claimedAt + PATIENCE_MS - performance.now() : 0;
-    if (patience > 0) this.pump.runIn(patience);
-    return patience <= 0;
+    if (patience > 0) this.loop.runIn(patience);
+    return patience <= 0 && this.claimer.hasRoom;
   }
 
   private async claim(): Promise<void> {
+    const { lease, progress } = this.parts;
     this.wanted = false;
-    const { token, rows, lanes, parked, full } = await this.claimer.claim(this.claimSize);
-    this.wanted ||= full;
+    const { token, rows, lanes, parked, more } = await this.claiming.perform(() =>
+      this.claimer.claim(this.nextClaimSize),
+    );
+    this.wanted ||= more;
     this.claimedAt = performance.now();
-    this.pace.claimed(rows, parked);
+    const suspects = lanes.reduce((count, lane) => count + Number(lane.waiting.at(-1)?.isSuspect), 0);
+    this.claimSize.claimed(rows.length, parked + suspects);
     if (rows.length === 0) return;
-    this.relay.progress.steps++;
+    progress.steps++;
     this.keyed = rows.some(({ key }) => key !== null);
     this.backlog.add(lanes);
-    if (this.halted || !this.relay.lease.issued(token)) return this.handBack();
-    if (full && parked === 0 && this.pace.wantsSpare) this.claimer.orderSpare(this.claimSize);
+    if (this.halted || !lease.issued(token)) return this.handBack();
+    if (suspects > 0) this.postponeExcessSuspects();
+    else if (more && parked === 0 && this.claimSize.wantsSpare) this.claimer.openSpare(this.nextClaimSize);
     this.fillSlots();
   }
 
+  private postponeExcessSuspects(): void {
+    for (const [suspect, ...behind] of this.backlog.trimSuspects(SUSPECT_BYTES)) {
+      this.settlement.postpone(suspect as Job, SUSPECT_PAUSE_MS);
+      for (const job of behind) this.settlement.park(job);
+    }
+  }
+
   private fillSlots(): void {
-    while (this.slots.size < this.listener.concurrency && this.mayStart) void this.runSlot();
+    while (this.slots.size < this.listener.concurrency) {
+      const work = this.takeWork();
+      if (!work) return;
+      void this.runSlot(work);
+    }
   }
 
-  private get mayStart(): boolean {
-    return this.backlog.startable && this.relay.lease.held;
+  /** Starts a suspect at once, since the listener whose suspect just ended would else take every turn. */
+  private readonly onSuspectTurn = (): void => this.parts.host.background(() => this.fillSlots());
+
+  private takeWork(): Work | undefined {
+    const { backlog } = this;
+    const { lease, budget, suspectTurn } = this.parts;
+    const { nextSuspect } = backlog;
+    const job = nextSuspect && suspectTurn.isFree(this.onSuspectTurn) ? nextSuspect : backlog.next;
+    if (!job || !lease.held) return undefined;
+    const large = isLarge(job);
+    const freeMemory = large ? budget.reserveToRun(job, this.resume) : undefined;
+    if (large && !freeMemory) return undefined;
+    if (job === nextSuspect) return { jobs: [backlog.takeSuspect()], freeMemory, endTurn: suspectTurn.take() };
+    return { jobs: backlog.takeGroup(this.runner.groupSize), freeMemory };
   }
 
-  private async runSlot(): Promise<void> {
-    const slot = { jobs: [] as Job[] };
+  private async runSlot(first: Work): Promise<void> {
+    const slot = { jobs: first.jobs };
     this.slots.add(slot);
-    let breathedAt = performance.now();
-    while (this.mayStart) {
+    let yieldedAt = performance.now();
+    for (let work: Work | undefined = first; work; work = this.takeWork()) {
+      const { jobs, endTurn, freeMemory } = work;
       const startedAt = performance.now();
-      slot.jobs = this.backlog.next(this.executor.groupSize);
-      await this.executor.execute(slot.jobs);
-      for (const { lane } of slot.jobs) if (!this.backlog.finish(lane)) this.settlement.vacate(lane.key);
+      slot.jobs = jobs;
+      await (endTurn ? this.executor.executeSuspect(jobs[0] as Job) : this.executor.execute(jobs));
+      for (const { lane } of jobs) if (!this.backlog.finish(lane)) this.settlement.vacate(lane.key);
+      freeMemory?.();
+      endTurn?.();
       const now = performance.now();
-      this.pace.ran(slot.jobs.length, now - startedAt);
-      this.relay.progress.steps++;
-      if (!this.settlement.empty) this.pump.runIn(0);
-      if (now - breathedAt > BREATH_MS) breathedAt = await breathe().then(() => performance.now());
+      this.claimSize.ran(jobs.length, now - startedAt);
+      this.parts.progress.steps++;
+      if (!this.settlement.empty) this.loop.runIn(0);
+      if (now - yieldedAt > YIELD_MS) {
+        await nextTurn();
+        yieldedAt = performance.now();
+      }
     }
     this.slots.delete(slot);
-    this.pump.runIn(0);
+    this.loop.runIn(0);
   }
 }

@@ -1,5 +1,3 @@
-import type { Engine } from '../engine/engine.js';
-
 /** One transaction's place in the share. It is asked for only if the transaction sends a statement. */
 export interface Ticket {
   admit(): Promise<void> | undefined;
@@ -17,7 +15,12 @@ export class ConnectionShare {
   private readonly waiters = new Set<Waiter>();
   private total = 0;
 
-  constructor(private readonly engine: Engine) {}
+  /** The sizes of `pool` and `listeners` may change. */
+  constructor(
+    private readonly statedSize: number | undefined,
+    private readonly pool: { readonly poolSize: number },
+    private readonly listeners: { readonly size: number },
+  ) {}
 
   ticket(listener: string): Ticket {
     let state: 'unused' | 'held' | 'released' | Waiter = 'unused';
@@ -58,11 +61,10 @@ export class ConnectionShare {
   }
 
   private hasRoomFor(listener: string): boolean {
-    const { settings, database, directory } = this.engine;
-    const { poolSize } = database.adapter;
+    const { poolSize } = this.pool;
     // Core keeps one connection spare, and a quarter of the pool is left to the application's transactions.
-    const size = settings.connections ?? Math.max(1, Math.min(poolSize - 2, Math.ceil(poolSize * 0.75) - 1));
-    const keptForOthers = directory.local.size > 1 && this.heldBy(listener) > 0 ? 1 : 0;
+    const size = this.statedSize ?? Math.max(1, Math.min(poolSize - 2, Math.ceil(poolSize * 0.75) - 1));
+    const keptForOthers = this.listeners.size > 1 && this.heldBy(listener) > 0 ? 1 : 0;
     return this.total + keptForOthers < size;
   }
 

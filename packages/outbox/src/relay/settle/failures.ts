@@ -1,15 +1,15 @@
 import { causesOf } from '@oncommit/core/internal';
-import { toStorable } from '../codec/names.js';
-import type { Listener } from '../listeners/listener.js';
-import type { Job } from './job.js';
+import { toStorable } from '../../codec/names.js';
+import type { Listener } from '../../listeners/listener.js';
+import type { Job } from '../claim/job.js';
 
 const LONGEST_ERROR = 8000;
 
 /** Milliseconds until a failed job's next attempt, or undefined if it has had its last. */
-export function delayAfter(job: Job, listener: Listener): number | undefined {
+export async function delayAfter(job: Job, listener: Listener): Promise<number | undefined> {
   const { error, delivery, row } = job;
   try {
-    const policy = listener.definition.retryFor?.(job.payload, delivery);
+    const policy = listener.definition.retryFor?.(await listener.read(row), delivery);
     return listener.scheduleWith(policy, row.maxAttempts).next(error, delivery.attempt);
   } catch {
     // A `retryOn` or `onRetry` that throws must not cost the delivery its remaining attempts.

@@ -1,12 +1,23 @@
 import type { TransactionOptions } from '@oncommit/core';
-import { Plan, type CommitWriter, type Scope } from '@oncommit/core/internal';
-import type { Engine } from '../engine/engine.js';
-import { LeaseLostError, OutboxUsageError } from '../errors.js';
-import type { Listener } from '../listeners/listener.js';
-import { ACKNOWLEDGE_FIRST, commitWriter } from '../publishing/commit.js';
-import type { Commit } from '../store/store.js';
+import { Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
+import { LeaseLostError, OutboxUsageError } from '../../errors.js';
+import type { Listener } from '../../listeners/listener.js';
+import { ACKNOWLEDGE_FIRST, commitWriter } from '../../publishing/commit.js';
+import type { TaskHost } from '../../repeater.js';
+import type { Commit, Queue } from '../../store/store.js';
+import { idsByToken, type Job } from '../claim/job.js';
 import type { ConnectionShare, Ticket } from './connection-share.js';
-import { idsByToken, type Job } from './job.js';
+import type { ConnectionUse } from './connection-use.js';
+
+/** Whether a job has a transaction of its own, or a savepoint in its group's. */
+export type Role = 'alone' | 'member';
+
+export interface TransactionParts {
+  readonly database: Database;
+  readonly queue: Pick<Queue, 'complete'>;
+  readonly share: ConnectionShare;
+  readonly logger: TaskHost['logger'];
+}
 
 interface Entry {
   readonly job: Job;
@@ -23,17 +34,16 @@ export class ListenerTransactions {
   private readonly writer: CommitWriter<Entry>;
 
   constructor(
-    private readonly engine: Engine,
     private readonly listener: Listener,
-    private readonly share: ConnectionShare,
+    private readonly parts: TransactionParts,
   ) {
-    const { runtime } = engine.database;
+    const { runtime } = parts.database;
     const { label } = listener;
     const options = listener.definition.transaction;
     const own = options ? runtime.withDefaults(new Plan(label, options)) : undefined;
     this.enabled = options !== false && own?.propagation !== 'NEVER' && own?.propagation !== 'NOT_SUPPORTED';
     // A method that names another connection starts its own transaction there.
-    const elsewhere = own?.stated.connection !== undefined && own.stated.connection !== engine.database.name;
+    const elsewhere = own?.stated.connection !== undefined && own.stated.connection !== parts.database.name;
     this.stated = elsewhere ? undefined : own?.stated;
 
     const { isolation, readOnly, replica, timeout, rollbackOnError } = this.stated ?? {};
@@ -52,28 +62,26 @@ export class ListenerTransactions {
   }
 
   /** Resolves once `work` has committed, in a transaction of its own or as a member of the current group. */
-  async run(job: Job, work: () => unknown, as: 'alone' | 'member'): Promise<void> {
-    const { database } = this.engine;
+  async run(job: Job, work: () => unknown, role: Role, use: ConnectionUse): Promise<void> {
+    const { database } = this.parts;
     let ticket: Ticket | undefined;
     let scope: Scope | undefined;
     // The acknowledgement must not count as the listener's own write.
     const enrol = (own: Scope): void => own.enlist(this.writer, { job, scope: own }, { touches: false });
-    const admit = (): Promise<void> | undefined => (ticket ??= this.share.ticket(this.listener.id)).admit();
+    const admit = (): Promise<void> | undefined => enter((ticket ??= this.parts.share.ticket(this.listener.id)), use);
     const start = (): unknown => {
       scope = database.currentScope() as Scope;
       // A group acknowledges all its members or none, lest a crash run one again after a later one of its key.
-      if (as === 'member') enrol(scope);
+      if (role === 'member') enrol(scope);
       return job.call(scope, work);
     };
     try {
-      const onFirstTouch = as === 'alone' ? enrol : undefined;
-      await database.run(this.plans[as], start, { configuredBy: this.stated, onFirstTouch, admit });
+      const onFirstTouch = role === 'alone' ? enrol : undefined;
+      await database.run(this.plans[role], start, { configuredBy: this.stated, onFirstTouch, admit });
     } catch (error) {
       // Under `rollbackOnError` the work commits and the error is rethrown. Another attempt would double that work.
       if (scope?.state !== 'committed' && scope?.state !== 'released') throw error;
-      this.engine.logger.warn(
-        `${this.listener.label} threw, and its rollbackOnError completed delivery ${job.row.id}.`,
-      );
+      this.parts.logger.warn(`${this.listener.label} threw, and its rollbackOnError completed delivery ${job.row.id}.`);
     } finally {
       ticket?.release();
     }
@@ -86,18 +94,19 @@ export class ListenerTransactions {
   }
 
   /** Runs `members` in one transaction. */
-  async group(members: (scope: Scope) => Promise<void>): Promise<void> {
-    const { database } = this.engine;
-    const ticket = this.share.ticket(this.listener.id);
+  async group(use: ConnectionUse, members: (scope: Scope) => Promise<void>): Promise<void> {
+    const { database } = this.parts;
+    const ticket = this.parts.share.ticket(this.listener.id);
     try {
-      await database.run(this.plans.group, () => members(database.currentScope() as Scope), { admit: ticket.admit });
+      const admit = (): Promise<void> | undefined => enter(ticket, use);
+      await database.run(this.plans.group, () => members(database.currentScope() as Scope), { admit });
     } finally {
       ticket.release();
     }
   }
 
   private async acknowledge(jobs: Job[], commit: Commit): Promise<void> {
-    const { queue } = this.engine.store;
+    const { queue } = this.parts;
     // If these were left to their batch, a crash could make them run again after this later delivery of their key.
     const earlier = [...new Set(jobs.map(({ lane }) => lane))].flatMap((lane) => lane.unacknowledged);
     const carried = earlier.filter((job) => !job.closed);
@@ -115,4 +124,10 @@ export class ListenerTransactions {
       for (const { lane } of jobs) lane.unacknowledged = [];
     });
   }
+}
+
+/** What a transaction awaits before it asks the pool. The listener's timeout does not run meanwhile. */
+function enter(ticket: Ticket, use: ConnectionUse): Promise<void> | undefined {
+  const waiting = ticket.admit();
+  return waiting && use.waitFor(waiting);
 }

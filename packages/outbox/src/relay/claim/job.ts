@@ -1,15 +1,15 @@
 import type { Scope } from '@oncommit/core/internal';
-import { decodeValue } from '../codec/values.js';
-import type { Delivery } from '../delivery.js';
-import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
-import type { Listener } from '../listeners/listener.js';
-import type { ClaimedRow } from '../store/rows.js';
+import { headersOf, idempotencyKeyOf, ROW } from '../../codec/stored-event.js';
+import type { Delivery } from '../../delivery.js';
+import { diagnostics, type OutboxDiagnostic } from '../../diagnostics.js';
+import type { Listener } from '../../listeners/listener.js';
+import { sizeOf, Suspicion, type ClaimedRow } from '../../store/rows.js';
 
-/** The rows of one `take`. It is open until each has been completed, failed or handed back. */
+/** The rows that one statement took from the store. It is open until each has been settled. */
 export interface Claim {
   readonly token: string;
-  open: number;
-  onClosed(): void;
+  /** Called once for each of its rows. */
+  settled(row: ClaimedRow): void;
 }
 
 /** Claimed deliveries that run one after another: those of one key, or one that has no key. */
@@ -21,12 +21,16 @@ export interface Lane {
   unacknowledged: Job[];
 }
 
-const NO_HEADERS = Object.freeze({});
+/** A closed job keeps its row if that is no larger than this, since a copy would cost more than it frees. */
+const SMALL_ROW = 1024;
 
 /** One claimed delivery, and how its attempt went. */
 export class Job {
-  /** Undefined if it did not run, or was withdrawn: it is then handed back with no attempt counted. */
-  outcome: 'succeeded' | 'failed' | undefined;
+  /**
+   * An `unreadable` job has a payload that no further attempt would accept. A `postponed` one could not run for a
+   * reason that will pass. With no outcome it did not run, or was withdrawn. The last two count no attempt.
+   */
+  outcome: 'succeeded' | 'failed' | 'unreadable' | 'postponed' | undefined;
   error: unknown;
   /** Its outcome is stored. */
   closed = false;
@@ -38,10 +42,10 @@ export class Job {
   private stop: { readonly reason: Error } | undefined;
   private interrupt: ((reason: Error) => void) | undefined;
   private controller: AbortController | undefined;
-  private combinedSignal: AbortSignal | undefined;
+  private scoped: { readonly controller: AbortController; detach(): void } | undefined;
 
   constructor(
-    readonly row: ClaimedRow,
+    public row: ClaimedRow,
     readonly claim: Claim,
     readonly lane: Lane,
     private readonly listener: Listener,
@@ -51,26 +55,29 @@ export class Job {
     return (this.ownDelivery ??= new JobDelivery(this, this.listener));
   }
 
-  /** A fresh copy each time, so that no run sees what an earlier one did to it. */
-  get payload(): unknown {
-    return decodeValue(this.row.payload);
+  /** It was claimed by an instance that then went silent, and may be the cause. */
+  get isSuspect(): boolean {
+    return this.row.suspicion !== Suspicion.NONE;
   }
 
+  /** Aborts with the job, and with the transaction that the listener is running in. */
   get signal(): AbortSignal {
-    this.controller ??= new AbortController();
-    if (this.stop) this.controller.abort(this.stop.reason);
-    const own = this.controller.signal;
-    return (this.combinedSignal ??= this.scope ? AbortSignal.any([own, this.scope.signal]) : own);
+    const controller = this.scope
+      ? (this.scoped ??= follow(this.scope.signal)).controller
+      : (this.controller ??= new AbortController());
+    if (this.stop) controller.abort(this.stop.reason);
+    return controller.signal;
   }
 
   /** Calls users' code in `scope`. Rejects as soon as the job is aborted, even if that code never returns. */
   call(scope: Scope | undefined, work: () => unknown): Promise<unknown> {
+    this.leaveScope();
     this.scope = scope;
-    this.combinedSignal = undefined;
     return new Promise((resolve, reject) => {
       if (this.stop) return reject(this.stop.reason);
       this.interrupt = reject;
       const result = work();
+      // Resolving with a promise would take two more turns of the microtask queue for each delivery.
       if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') resolve(result);
       else (result as PromiseLike<unknown>).then(resolve, reject);
     });
@@ -81,6 +88,7 @@ export class Job {
     this.stop ??= { reason };
     if (this.scope?.state === 'open') void this.scope.rollback(reason, 0);
     this.controller?.abort(reason);
+    this.scoped?.controller.abort(reason);
     this.interrupt?.(reason);
   }
 
@@ -90,32 +98,49 @@ export class Job {
   }
 
   /** Lets more code run for this delivery after its timeout. */
-  forgiveTimeout(): void {
+  clearTimedOut(): void {
     if (!this.withdrawn) this.stop = this.controller = undefined;
   }
 
   /** Thousands of jobs may wait for one acknowledgement, and must not keep their transactions in memory meanwhile. */
-  letGo(): void {
-    this.ownDelivery = this.scope = this.interrupt = undefined;
+  forgetAttempt(): void {
+    this.leaveScope();
+    this.ownDelivery = this.interrupt = undefined;
   }
 
+  /** Its outcome is stored. The content is dropped, since a slower job of its lane or claim may keep this one alive. */
   close(): void {
     if (this.closed) return;
     this.closed = true;
-    if (--this.claim.open === 0) this.claim.onClosed();
+    this.claim.settled(this.row);
+    if (sizeOf(this.row) > SMALL_ROW) this.row = { ...this.row, payload: '', headers: null, context: null };
   }
 
   report(step: OutboxDiagnostic['step']): void {
     if (!diagnostics.hasSubscribers) return;
     const { id: deliveryId, listener, name, eventId, key, attempt, publishedAt } = this.delivery;
     const duration = step === 'started' ? undefined : performance.now() - this.startedAt;
-    const error = this.outcome === 'failed' ? this.error : undefined;
+    const error = step === 'retrying' || step === 'dead' ? this.error : undefined;
     const message = { step, listener, name, eventId, key, deliveryId, attempt, publishedAt, duration, error };
     diagnostics.publish(message satisfies OutboxDiagnostic);
   }
+
+  private leaveScope(): void {
+    this.scoped?.detach();
+    this.scope = this.scoped = undefined;
+  }
 }
 
-/** What the listener sees. Most never read `signal`, which is costly to make. */
+/** A controller that aborts when `source` does. Node 20 never frees a signal of `AbortSignal.any` that has a listener. */
+function follow(source: AbortSignal): { controller: AbortController; detach(): void } {
+  const controller = new AbortController();
+  const abort = (): void => controller.abort(source.reason);
+  if (source.aborted) abort();
+  else source.addEventListener('abort', abort);
+  return { controller, detach: () => source.removeEventListener('abort', abort) };
+}
+
+/** What the listener sees. Most never read `signal` or `idempotencyKey`, which are costly to make. */
 class JobDelivery implements Delivery {
   readonly id: string;
   readonly eventId: string;
@@ -126,11 +151,14 @@ class JobDelivery implements Delivery {
   readonly maxAttempts: number;
   readonly headers: Delivery['headers'];
   readonly publishedAt: Date;
+  readonly version: number;
   readonly #job: Job;
+  readonly #row: ClaimedRow;
 
   constructor(job: Job, listener: Listener) {
     const { row } = job;
     this.#job = job;
+    this.#row = row;
     this.id = String(row.id);
     this.eventId = row.eventId;
     this.name = row.name;
@@ -140,15 +168,20 @@ class JobDelivery implements Delivery {
     this.maxAttempts = row.maxAttempts ?? listener.schedule.maxAttempts;
     this.headers = headersOf(row);
     this.publishedAt = new Date(row.publishedAt);
+    this.version = listener.versionOf(row);
+  }
+
+  get idempotencyKey(): string {
+    return idempotencyKeyOf(this.listener, this.#row);
+  }
+
+  get [ROW](): ClaimedRow {
+    return this.#row;
   }
 
   get signal(): AbortSignal {
     return this.#job.signal;
   }
-}
-
-export function headersOf({ headers }: ClaimedRow): Delivery['headers'] {
-  return headers === null ? NO_HEADERS : (decodeValue(headers) as Delivery['headers']);
 }
 
 /** The jobs' ids under the token of each one's claim. */

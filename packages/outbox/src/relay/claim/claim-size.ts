@@ -1,19 +1,16 @@
-import type { ClaimedRow } from '../store/rows.js';
-
 /** A claim holds about this much work beyond what can start at once. */
 const LOOKAHEAD_MS = 100;
-const MOST_CHARACTERS = 16 * 1024 * 1024;
 
 /**
- * Sizes one listener's claims. A quick listener gets large ones, which is what makes it fast. A slow one gets only
- * what it can start, so the rest stays free for other instances, for higher priorities, and to be cancelled.
+ * How many rows one listener claims at a time. A quick listener gets large claims, which is what makes it fast. A slow
+ * one gets only what it can start, so the rest stays free for other instances, for higher priorities, and to be
+ * cancelled.
  */
-export class Pace {
+export class ClaimSize {
   private meanDuration = Infinity;
-  private meanCharacters = 1;
   private finished = 0;
   private lastSize = 0;
-  private parked = 0;
+  private blocked = 0;
 
   constructor(
     private readonly concurrency: number,
@@ -21,27 +18,28 @@ export class Pace {
   ) {}
 
   /** `free` is how many deliveries could start now. */
-  size(free: number): number {
+  next(free: number): number {
+    // Claims grow fourfold at most, and only for a listener that has finished something since the last.
     const proven = this.finished > 0 || this.lastSize === this.largest ? 4 * Math.max(this.finished, this.lastSize) : 0;
-    // A blocked key's backlog is got past in growing steps.
-    const ahead = Math.min(proven, this.inTime) + 2 * this.parked;
-    return Math.min(this.largest, free + Math.floor(Math.min(ahead, MOST_CHARACTERS / this.meanCharacters)));
+    // Each claim that finds only rows which cannot start doubles the next one, so a long run of them takes few queries.
+    const ahead = Math.min(proven, this.withinLookahead) + 2 * this.blocked;
+    return Math.min(this.largest, free + Math.floor(ahead));
   }
 
   /** The quickest listeners get their next claim while the last one runs. */
   get wantsSpare(): boolean {
-    return this.lastSize === this.largest && this.inTime >= this.largest;
+    return this.lastSize === this.largest && this.withinLookahead >= this.largest;
   }
 
-  private get inTime(): number {
+  private get withinLookahead(): number {
     return (this.concurrency * LOOKAHEAD_MS) / this.meanDuration;
   }
 
-  claimed(rows: readonly ClaimedRow[], parked: number): void {
+  /** `blocked` of the rows could not start. */
+  claimed(rows: number, blocked: number): void {
     this.finished = 0;
-    this.lastSize = rows.length;
-    this.parked = parked;
-    if (rows.length > 0) this.meanCharacters = rows.reduce((sum, row) => sum + row.payload.length, 0) / rows.length;
+    this.lastSize = rows;
+    this.blocked = blocked;
   }
 
   ran(deliveries: number, milliseconds: number): void {

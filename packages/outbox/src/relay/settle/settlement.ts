@@ -1,8 +1,8 @@
 import { ignore } from '@oncommit/resilience/internal';
-import { State } from '../store/rows.js';
-import type { Failure, Store } from '../store/store.js';
-import { idsByToken, type Job } from './job.js';
-import { wakeKeys } from '../ordering/wake.js';
+import { wakeKeys } from '../../ordering/wake.js';
+import { State } from '../../store/rows.js';
+import type { Failure, Store } from '../../store/store.js';
+import { idsByToken, type Job } from '../claim/job.js';
 
 /** What a flush made possible. */
 export interface SettlementEvents {
@@ -21,20 +21,22 @@ export class Settlement {
   private readonly completed: Job[] = [];
   private readonly failed: { job: Job; failure: Failure }[] = [];
   private readonly handedBack: Job[] = [];
+  private readonly postponed: { job: Job; delay: number }[] = [];
   private readonly parked: Job[] = [];
   /** Keys whose next delivery may be free to run, once all the above is stored. */
   private keys = new Set<string>();
   private flushing: Promise<void> | undefined;
 
   constructor(
-    private readonly store: Store,
+    private readonly store: Pick<Store, 'queue' | 'lines'>,
     private readonly listener: string,
     private readonly events: SettlementEvents,
   ) {}
 
   get empty(): boolean {
-    const { completed, failed, handedBack, parked, keys } = this;
-    return !this.flushing && completed.length + failed.length + handedBack.length + parked.length + keys.size === 0;
+    const { completed, failed, postponed, handedBack, parked, keys } = this;
+    const jobs = completed.length + failed.length + postponed.length + handedBack.length + parked.length;
+    return !this.flushing && jobs + keys.size === 0;
   }
 
   complete(job: Job): void {
@@ -43,6 +45,11 @@ export class Settlement {
 
   fail(job: Job, failure: Failure): void {
     this.failed.push({ job, failure });
+  }
+
+  /** Puts the job off, with no attempt counted. It keeps its place in its key. */
+  postpone(job: Job, delay: number): void {
+    this.postponed.push({ job, delay });
   }
 
   handBack(job: Job): void {
@@ -73,6 +80,7 @@ export class Settlement {
     const [completed, failed, handedBack, parked] = [this.completed, this.failed, this.handedBack, this.parked].map(
       (list) => list.length,
     );
+    const postponed = this.postponed.length;
     this.keys = new Set();
     try {
       await this.inBatches(this.completed, completed, (ids, token) => queue.complete(ids, token));
@@ -82,6 +90,7 @@ export class Settlement {
         job.close();
         if (failure.state === State.SCHEDULED) events.dueIn(failure.delay);
       }
+      if (postponed > 0) await this.writePostponed(postponed);
       await this.inBatches(this.handedBack, handedBack, (ids, token) => queue.release(ids, token, State.READY));
       if (handedBack) events.ready();
       await this.inBatches(this.parked, parked, (ids, token) => queue.release(ids, token, State.PARKED));
@@ -93,6 +102,16 @@ export class Settlement {
       for (const key of keys) this.keys.add(key);
       throw error;
     }
+  }
+
+  private async writePostponed(count: number): Promise<void> {
+    const entries = this.postponed.slice(0, count);
+    for (const delay of new Set(entries.map((entry) => entry.delay))) {
+      const jobs = entries.filter((entry) => entry.delay === delay).map(({ job }) => job);
+      await this.inBatches(jobs, jobs.length, (ids, token) => this.store.queue.postpone(ids, token, delay));
+      this.events.dueIn(delay);
+    }
+    this.postponed.splice(0, count);
   }
 
   private async inBatches(

@@ -1,0 +1,178 @@
+import { ignore, startTimer } from '@oncommit/resilience/internal';
+import type { Listener } from '../../listeners/listener.js';
+import type { OrderedClaims } from '../../ordering/ordered-claims.js';
+import { sizeOf, type ClaimedRow } from '../../store/rows.js';
+import { Job, type Claim, type Lane } from './job.js';
+import type { MemoryBudget } from './memory-budget.js';
+
+/** A claimed job that has not started after this long is handed back. */
+const STALE_MS = 400;
+
+export interface ClaimerParts {
+  readonly source: OrderedClaims;
+  readonly budget: MemoryBudget;
+  readonly lease: { openClaim(): string; closeClaim(token: string): void };
+  readonly settlement: { park(job: Job): void; handBack(job: Job): void };
+  /** The claim's jobs have waited too long. */
+  onStale(token: string): void;
+  /** Memory was freed after `hasRoom` had said no. */
+  readonly onRoom: () => void;
+}
+
+export interface Batch {
+  readonly token: string;
+  readonly rows: readonly ClaimedRow[];
+  /** The rows whose turn in their key has come. */
+  readonly lanes: readonly Lane[];
+  readonly parked: number;
+  /** The store may have more. */
+  readonly more: boolean;
+}
+
+/** A claim whose rows are on their way, or not yet made into jobs. Jobs do not refer to it, so it keeps no row alive. */
+interface Request {
+  readonly claim: OpenClaim;
+  readonly answer: Promise<{ rows: ClaimedRow[]; more: boolean }>;
+  unwanted?: boolean;
+}
+
+class OpenClaim implements Claim {
+  stale: NodeJS.Timeout | undefined;
+  private unsettled = 0;
+
+  constructor(
+    readonly token: string,
+    private readonly hold: (bytes: number) => void,
+    private readonly onClosed: () => void,
+  ) {}
+
+  received(rows: number, bytes: number): void {
+    this.unsettled = rows;
+    this.hold(bytes);
+    if (rows === 0) this.close();
+  }
+
+  settled(row: ClaimedRow): void {
+    this.hold(-sizeOf(row));
+    if (--this.unsettled === 0) this.close();
+  }
+
+  close(): void {
+    clearTimeout(this.stale);
+    this.onClosed();
+  }
+}
+
+/** Takes one listener's rows from the store, and makes lanes of those whose turn has come. */
+export class Claimer {
+  private spare: Request | undefined;
+  /** The bytes of its unsettled rows, and those set aside for claims on their way. */
+  private held = 0;
+  private meanSize = 1;
+
+  constructor(
+    private readonly listener: Listener,
+    private readonly parts: ClaimerParts,
+  ) {}
+
+  get hasSpare(): boolean {
+    return this.spare !== undefined;
+  }
+
+  /** Whether `claim` may be called. */
+  get hasRoom(): boolean {
+    return this.hasSpare || this.allowance > 0;
+  }
+
+  async claim(size: number): Promise<Batch> {
+    const { claim, answer } = this.spare ?? this.request(size);
+    this.spare = undefined;
+    const { token } = claim;
+    const { rows, more } = await answer;
+    try {
+      const { lanes, blocked } = await this.parts.source.admit(token, rows);
+      for (const job of this.laneOf(blocked, claim).waiting) this.parts.settlement.park(job);
+      if (lanes.length > 0) this.watch(claim);
+      return { token, rows, lanes: lanes.map((lane) => this.laneOf(lane, claim)), parked: blocked.length, more };
+    } catch (error) {
+      this.handBack(rows, claim);
+      throw error;
+    }
+  }
+
+  /** Starts on the next claim while the last one runs. Its keys are looked up only when it is needed. */
+  openSpare(size: number): void {
+    if (this.allowance === 0) return;
+    this.spare = this.request(size);
+    this.spare.answer.catch(ignore);
+    this.watch(this.spare.claim);
+  }
+
+  /** Marks the spare claim for `dropUnwanted`: whichever it is, or only that of this token. */
+  cancelSpare(token?: string): void {
+    if (this.spare && (!token || token === this.spare.claim.token)) this.spare.unwanted = true;
+  }
+
+  async dropUnwanted(): Promise<void> {
+    const { spare } = this;
+    if (!spare?.unwanted) return;
+    this.spare = undefined;
+    this.handBack((await spare.answer).rows, spare.claim);
+  }
+
+  private get allowance(): number {
+    return this.parts.budget.allowance(this.held, this.parts.onRoom);
+  }
+
+  private request(size: number): Request {
+    const { lease } = this.parts;
+    const token = lease.openClaim();
+    const claim = new OpenClaim(
+      token,
+      (bytes) => this.hold(bytes),
+      () => lease.closeClaim(token),
+    );
+    return { claim, answer: this.take(claim, size) };
+  }
+
+  private async take(claim: OpenClaim, size: number): Request['answer'] {
+    const bytes = this.allowance;
+    // The store keeps to the bytes by itself, but does less for a claim that asks for about as many rows as fit.
+    const limit = Math.max(1, Math.min(size, Math.floor(bytes / this.meanSize)));
+    this.hold(bytes);
+    try {
+      const answer = await this.parts.source.claim({ token: claim.token, limit, bytes });
+      const { rows } = answer;
+      const taken = rows.reduce((sum, row) => sum + sizeOf(row), 0);
+      if (rows.length > 0) this.meanSize = Math.max(1, taken / rows.length);
+      claim.received(rows.length, taken);
+      return answer;
+    } catch (error) {
+      // If only the answer was lost, the rows are now an abandoned claim, which upkeep recovers.
+      claim.close();
+      throw error;
+    } finally {
+      this.hold(-bytes);
+    }
+  }
+
+  private hold(bytes: number): void {
+    this.held += bytes;
+    this.parts.budget.add(bytes);
+  }
+
+  private watch(claim: OpenClaim): void {
+    clearTimeout(claim.stale);
+    claim.stale = startTimer(STALE_MS, () => this.parts.onStale(claim.token)).unref();
+  }
+
+  private handBack(rows: readonly ClaimedRow[], claim: Claim): void {
+    for (const job of this.laneOf(rows, claim).waiting) this.parts.settlement.handBack(job);
+  }
+
+  private laneOf(rows: readonly ClaimedRow[], claim: Claim): Lane {
+    const lane: Lane = { key: rows[0]?.key ?? null, waiting: [], unacknowledged: [] };
+    lane.waiting = rows.map((row) => new Job(row, claim, lane, this.listener)).reverse();
+    return lane;
+  }
+}
