@@ -1,5 +1,4 @@
 import {
-  CommitUnknownError,
   TransactionClosedError,
   TransactionContext,
   TransactionManager,
@@ -53,18 +52,11 @@ describeWith('postgres', 'on PostgreSQL', () => {
     expect(await t.stored()).toEqual([]);
   });
 
-  it.each(['SELECT 1; COMMIT', 'SELECT 1; COMMIT; BEGIN'])(
-    'reports the script %s, and lets nothing after it commit',
-    async (script) => {
-      const owner = t.run(async () => {
-        const error = await t.dataSource.query(script).catch((error) => error);
-        expect(error.driverError).toBeInstanceOf(CommitUnknownError);
-        await insert('after').catch(() => {});
-      });
-      await expect(owner).rejects.toThrow(UnexpectedRollbackError);
-      expect(await t.stored()).toEqual([]);
-    },
-  );
+  it('lets a script use savepoints of its own', async () => {
+    const script = `SAVEPOINT s; INSERT INTO note (text) VALUES ('undone'); ROLLBACK TO s`;
+    await t.run(() => t.dataSource.query(script).then(() => insert('kept')));
+    expect(await t.stored()).toEqual(['kept']);
+  });
 
   it('survives a first statement whose parameter cannot be sent', async () => {
     const circular: any = {};

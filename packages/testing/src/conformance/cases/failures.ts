@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { assertCausedBy, Failure, isFailure, failureOf, latch, rejectsWith, type Case, type Trial } from '../trial.js';
+import { endingStatementCases } from './ending-statements.js';
 
 export const failureCases: Case[] = [
+  ...endingStatementCases,
   {
     name: 'T1: rolls back when a joined call fails and its error is caught',
     async run(trial: Trial): Promise<void> {

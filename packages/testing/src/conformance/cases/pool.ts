@@ -53,6 +53,43 @@ export const poolCases: Case[] = [
     },
   ]),
   {
+    name: "T6: tells of a wait for the parent's lock without sitting out waitTimeout",
+    only: POOLED,
+    module: { waitTimeout: '1h' },
+    async run(trial: Trial): Promise<void> {
+      await trial.insert('shared');
+      await trial.run(async () => {
+        await trial.add('shared', 1);
+        await rejectsWith(
+          'PARENT_LOCK',
+          trial.run(() => trial.add('shared', 10), { propagation: 'REQUIRES_NEW', timeout: '15s' }),
+        );
+      });
+      assert.equal((await trial.observe(`SELECT 1 FROM conformance_rows WHERE amount = 1`)).length, 1);
+    },
+  },
+  {
+    name: 'T6: refuses a transaction at once while maxWaiting others wait',
+    module: { maxWaiting: 2 },
+    async run(trial: Trial): Promise<void> {
+      const names = Array.from({ length: (trial.dialect === 'sqlite' ? 1 : POOL_SIZE - 1) + 2 }, (_, at) => `row${at}`);
+      const finish = latch();
+      let refusals = 0;
+      const write = async (name: string): Promise<void> => {
+        await trial.insert(name);
+        await finish.opened;
+      };
+      const refused = (error: { code?: string }): void => {
+        assert.equal(error.code, 'POOL_EXHAUSTED');
+        refusals++;
+        finish.open();
+      };
+      await Promise.all([...names, 'one too many'].map((name) => trial.run(() => write(name)).catch(refused)));
+      assert.equal(refusals, 1);
+      assert.equal((await trial.observe('SELECT name FROM conformance_rows')).length, names.length);
+    },
+  },
+  {
     name: 'T6: throws PoolExhaustedError for a chain that is deeper than the pool',
     only: POOLED,
     async run(trial: Trial): Promise<void> {

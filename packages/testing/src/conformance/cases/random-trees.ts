@@ -23,8 +23,9 @@ function perform(
 }
 
 /**
- * Above READ COMMITTED, MySQL keeps a gap locked where a savepoint undid an insert, which a REQUIRES_NEW call would wait
- * for. MariaDB does not, and runs at its default like the others.
+ * InnoDB can leave a gap locked where a savepoint undid an insert, and a REQUIRES_NEW call would wait for that lock.
+ * MySQL always does above READ COMMITTED. Both it and MariaDB do at any level if the same key was deleted shortly
+ * before: the insert locks the deleted row, and the purge of that row turns the lock into one on its gap.
  */
 async function isolationFor(trial: Trial): Promise<IsolationLevel | undefined> {
   if (trial.dialect !== 'mysql') return undefined;
@@ -48,7 +49,8 @@ export const randomTreeCase: Case = {
     );
 
     for (let index = 0; index < trees; index++) {
-      const tree = randomCall(random);
+      // No name is used twice: see `isolationFor`.
+      const tree = randomCall(random, `tree ${index}: `);
       const outcome = await perform(trial, events, tree, isolation).then(
         () => 'returned',
         (error) => (error instanceof Failure ? 'threw' : (error.code ?? String(error))),
