@@ -6,17 +6,18 @@ const COUNT = 20_000;
 const contender =
   (file) =>
   (settings = {}) => ({ file: join(__dirname, `${file}.ts`), settings });
-const [oncommit, graphile, boss] = ['oncommit', 'graphile-worker', 'pg-boss'].map(contender);
+const [oncommit, graphile, boss, busyKeys] = ['oncommit', 'graphile-worker', 'pg-boss', 'busy-keys'].map(contender);
 
 const BATCHED = { completeJobBatchDelay: 0, failJobBatchDelay: 0 };
 
 /** Gives each contender a database of its own. */
-async function withDatabases(definitions, body) {
+async function withDatabases(definitions, body, dialect: 'postgres' | 'mysql' = 'postgres') {
   const databases = [];
   try {
     for (const definition of Object.values<any>(definitions)) {
-      databases.push(await createDatabase('postgres'));
-      definition.settings.url = databases.at(-1).url;
+      databases.push(await createDatabase(dialect));
+      const { url, typeOrm } = databases.at(-1);
+      Object.assign(definition.settings, { url, typeOrm });
     }
     return await withContenders(definitions, (contenders) => body(contenders, databases));
   } finally {
@@ -98,10 +99,35 @@ async function drainBacklog(count, rounds) {
   });
 }
 
+async function quietKey(title, dialect) {
+  const measure = (running) => interleave(running, 'quietKey', { backlog: 50_000 }, { rounds: 3, warmUp: 0 });
+  report(title, await withDatabases({ oncommit: busyKeys() }, measure, dialect), { unit: 'ms', target: 'under 1,000' });
+}
+
+/** Half of the keys are held by a dead delivery, and half by one that is backing off. */
+function blockedKeys(title, dialect) {
+  const contenders = { oncommit: busyKeys({ blockedKeys: 100_000 }), '1,000 keys': busyKeys({ blockedKeys: 1000 }) };
+  const options = { unit: 'ms', target: 'about 1x' };
+  const measure = async (running) => {
+    const rounds = { rounds: 10, warmUp: 2 };
+    report(`${title}: an idle round`, await interleave(running, 'idleRound', {}, rounds), options);
+    report(`${title}: a delivery`, await interleave(running, 'delivery', { count: 20 }, rounds), options);
+  };
+  return withDatabases(contenders, measure, dialect);
+}
+
+const SERVERS = { postgres: 'PostgreSQL', mysql: 'MariaDB' };
+const keyCases = { 'A quiet key behind 50,000 of a noisy one': quietKey, 'Beside 100,000 blocked keys': blockedKeys };
+
 export default async function (wanted) {
   for (const [title, { contenders, scenario, ...options }] of Object.entries(cases)) {
     if (!wanted(title)) continue;
     report(title, await withDatabases(contenders, (running) => interleave(running, ...scenario)), options);
+  }
+  for (const [name, run] of Object.entries(keyCases)) {
+    for (const [dialect, server] of Object.entries(SERVERS)) {
+      if (wanted(`${name}, on ${server}`)) await run(`${name}, on ${server}`, dialect);
+    }
   }
   if (!wanted(BACKLOG)) return;
   const [small, large] = [await drainBacklog(COUNT, 3), await drainBacklog(1_000_000, 1)];
