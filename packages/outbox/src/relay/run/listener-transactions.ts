@@ -2,7 +2,7 @@ import type { TransactionOptions } from '@oncommit/core';
 import { Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
 import { LeaseLostError, OutboxUsageError } from '../../errors.js';
 import type { Listener } from '../../listeners/listener.js';
-import { ACKNOWLEDGE_FIRST, commitWriter } from '../../publishing/commit.js';
+import { ACKNOWLEDGE_FIRST, commitWriter } from '../../store/commit.js';
 import type { TaskHost } from '../../repeater.js';
 import type { Commit, Queue } from '../../store/store.js';
 import { idsByToken, type Job } from '../claim/job.js';
