@@ -203,6 +203,11 @@ export class Engine {
     return this.recorder.enqueue(listener, event);
   }
 
+  /** Deletes one key's delayed deliveries of a name that are not yet due, with the current transaction. */
+  withdraw(listener: string, target: { key: string; name: string }): Promise<void> {
+    return this.recorder.withdraw(listener, target);
+  }
+
   /** Stores a dead delivery that holds no key. Its payload may be of any size. */
   bury(listener: string, event: DirectEvent, reason: string): Promise<void> {
     return this.recorder.enqueue(listener, event, reason);

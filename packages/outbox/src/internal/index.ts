@@ -5,6 +5,7 @@ export { checkName, toStorable } from '../codec/names.js';
 export { schemaSql, tablesOn } from '../schema/tables.js';
 export {
   Ddl,
+  hasCode,
   installSchema,
   list,
   missingSql,

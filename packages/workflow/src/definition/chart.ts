@@ -7,8 +7,10 @@ import type { WorkflowDefinition } from './define-workflow.js';
 /** One way out of one state. */
 export interface Transition {
   readonly kind: 'event' | 'timer' | 'auto' | 'advance';
-  /** Transitions with the same signal are alternatives, tried in order. */
-  readonly signal: string;
+  /** Transitions with the same group are alternatives, tried in order. */
+  readonly group: string;
+  /** Tells apart the alternatives that have the same `to`. 0 for the first of them. */
+  readonly variant: number;
   readonly from: State;
   readonly to: State | undefined;
   readonly event: string | undefined;
@@ -20,6 +22,8 @@ export interface Transition {
   readonly retry: RetryPolicy | undefined;
   readonly onError: State | undefined;
 }
+
+type Edge = Omit<Transition, 'variant'>;
 
 export interface StateNode {
   readonly name: State;
@@ -41,8 +45,8 @@ export class Chart {
   readonly config: WorkflowConfig;
   readonly states: readonly StateNode[];
   readonly transitions: readonly Transition[];
-  /** Every event that it takes or defers, with its schema's check if it has one. */
-  readonly events = new Map<string, EventDefinition['check']>();
+  /** Every event that it takes or defers, with its definition unless only its name is given. */
+  readonly events = new Map<string, EventDefinition | undefined>();
   readonly maxAutoSteps: number;
   readonly maxDeferred: number;
   private readonly byName: ReadonlyMap<string, StateNode>;
@@ -52,7 +56,12 @@ export class Chart {
     this.config = config;
     this.maxAutoSteps = config.maxAutoSteps ?? 100;
     this.maxDeferred = config.maxDeferred ?? 100;
-    this.transitions = config.transitions.flatMap((transition) => this.expand(transition));
+    this.transitions = config.transitions
+      .flatMap((transition) => this.expand(transition))
+      .map((transition, index, all) => ({
+        ...transition,
+        variant: all.slice(0, index).filter((earlier) => isSameEdge(earlier, transition)).length,
+      }));
 
     // An object's keys are strings, so only the values in use tell which states are numbers.
     const used = [config.initial, ...this.transitions.flatMap(({ from, to, onError }) => [from, to, onError])];
@@ -78,14 +87,23 @@ export class Chart {
     return this.byName.get(String(state ?? this.config.initial));
   }
 
-  private expand(config: TransitionConfig): Transition[] {
+  get hasTimers(): boolean {
+    return this.transitions.some(({ kind }) => kind === 'timer');
+  }
+
+  /** Whether some state defers the event, whose payload may then be stored. */
+  defers(event: string): boolean {
+    return this.states.some(({ defer }) => defer.includes(event));
+  }
+
+  private expand(config: TransitionConfig): Edge[] {
     const after = config.after === undefined ? undefined : Math.ceil(toMilliseconds(config.after, 'after'));
     const events = listOf(config.on).map((event) => this.declare(event));
     const kind = events.length > 0 ? 'event' : after !== undefined ? 'timer' : config.auto ? 'auto' : 'advance';
     return listOf(config.from).flatMap((from) =>
       (kind === 'event' ? events : [undefined]).map((event) => ({
         kind,
-        signal: `${kind} ${event ?? after ?? ''}`,
+        group: `${kind} ${event ?? after ?? ''}`,
         from,
         to: config.to,
         event,
@@ -101,9 +119,19 @@ export class Chart {
 
   private declare(event: EventRef): string {
     const name = eventName(event);
-    this.events.set(name, this.events.get(name) ?? (typeof event === 'string' ? undefined : event.check));
+    this.events.set(name, fullerOf(this.events.get(name), event));
     return name;
   }
+}
+
+function isSameEdge(a: Edge, b: Edge): boolean {
+  return a.group === b.group && String(a.from) === String(b.from) && String(a.to) === String(b.to);
+}
+
+/** Of two mentions of one event, the first that has a schema or a version, or else any that is more than a name. */
+export function fullerOf(...mentions: readonly (EventRef | undefined)[]): EventDefinition | undefined {
+  const definitions = mentions.filter((event) => typeof event === 'object');
+  return definitions.find(({ check, version }) => check ?? version) ?? definitions[0];
 }
 
 export function eventName(event: EventRef): string {

@@ -23,6 +23,15 @@ export interface StepWith<Entity, Payload> {
   readonly error?: unknown;
   /** For `onRejected`: why the event was refused. */
   readonly reasons?: readonly string[];
+  /**
+   * A UUID for calls to other systems. It is the same on every attempt, and differs for each transition. Like `attempt`
+   * and `signal`, it is set only while a trigger, timer or auto step is being delivered.
+   */
+  readonly idempotencyKey?: string;
+  /** The delivery's attempt, from 1. */
+  readonly attempt?: number;
+  /** Aborts when the delivery's lease is lost, or shutdown can wait no longer. */
+  readonly signal?: AbortSignal;
 }
 
 /** The argument of every guard, action and hook. */

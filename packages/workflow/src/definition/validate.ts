@@ -2,7 +2,7 @@ import type { EventRef } from '@oncommit/core';
 import { toMilliseconds } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
 import { quote, WorkflowDefinitionError } from '../errors.js';
-import { Chart, distinct, eventName, type StateNode } from './chart.js';
+import { Chart, distinct, eventName, type StateNode, type Transition } from './chart.js';
 import { listOf, type HookRef, type TransitionConfig, type WorkflowConfig } from './config.js';
 import type { State } from '../state.js';
 import type { WorkflowDefinition } from './define-workflow.js';
@@ -53,14 +53,14 @@ function* problemsOfForm(config: WorkflowConfig): Problems {
 
 function* problemsOfTransition(where: string, transition: TransitionConfig): Problems {
   const { from, to, on, after, auto, advance, retry } = transition;
-  const signals = [listOf(on).length > 0, after !== undefined, auto].filter(Boolean).length;
+  const kinds = [listOf(on).length > 0, after !== undefined, auto].filter(Boolean).length;
   yield* unknownOptions(where, transition, OPTIONS.transition);
   yield* badHandlers(where, transition, ['guard', 'action']);
   yield* thrownBy(where, () => new RetrySchedule(retry));
   yield* thrownBy(where, () => toMilliseconds(after ?? 0, 'after'));
   if ('on' in transition) yield* badEvents(where, on);
   if (listOf(from).length === 0) yield `${where} needs \`from\`.`;
-  if (signals > 1 || (signals === 0 && !advance)) yield `${where} needs exactly one of on, after, auto and advance.`;
+  if (kinds > 1 || (kinds === 0 && !advance)) yield `${where} needs exactly one of on, after, auto and advance.`;
   if (to === undefined && (auto || advance || 'to' in transition)) yield `${where} needs a state in \`to\`.`;
 }
 
@@ -121,8 +121,10 @@ function reachableFrom(chart: Chart, initial: State): Set<StateNode | undefined>
 }
 
 function* shadowed(where: string, { transitions }: StateNode): Problems {
-  for (const [index, { signal, event, after, kind, guards }] of transitions.entries()) {
-    if (guards.length > 0 || !transitions.slice(index + 1).some((later) => later.signal === signal)) continue;
+  for (const [index, { group, event, after, kind, guards, to }] of transitions.entries()) {
+    // `advance({ to })` can reach a later `advance` transition, if that leads somewhere else.
+    const hides = (later: Transition): boolean => later.group === group && (kind !== 'advance' || later.to === to);
+    if (guards.length > 0 || !transitions.slice(index + 1).some(hides)) continue;
     const what = event !== undefined ? `on ${quote(event)}` : after !== undefined ? `after ${after} ms` : kind;
     yield `${where} is ambiguous: a transition (${what}) has no guard, so the one after it is never taken.`;
   }
@@ -131,7 +133,7 @@ function* shadowed(where: string, { transitions }: StateNode): Problems {
 function* namesUsedTwice({ config, events }: Chart): Problems {
   const deferred = Object.values(config.states).flatMap((state) => listOf(state?.defer));
   for (const event of [...config.transitions.flatMap(({ on }) => listOf(on)), ...deferred]) {
-    if (typeof event === 'string' || !event.check || event.check === events.get(event.name)) continue;
+    if (typeof event === 'string' || !event.check || event.check === events.get(event.name)?.check) continue;
     yield `The name ${quote(event.name)} is used twice, by events with different schemas. Define it once.`;
   }
 }

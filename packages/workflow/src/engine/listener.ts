@@ -1,9 +1,11 @@
+import { InvalidPayloadError } from '@oncommit/core';
 import type { Delivery } from '@oncommit/outbox';
-import type { ListenerDefinition } from '@oncommit/outbox/internal';
+import { uuidOf, type ListenerDefinition } from '@oncommit/outbox/internal';
 import { eventName } from '../definition/chart.js';
 import type { StepCause } from '../definition/step.js';
 import { EndlessChainError, EntityNotFoundError, quote, WorkflowSetupError } from '../errors.js';
-import type { Job, Run } from '../step/run.js';
+import { receive } from '../step/receive.js';
+import type { Operation, Run } from '../step/run.js';
 import { recover, wake } from '../step/wake.js';
 import { DELIVERY_NAMES, listenerId } from './names.js';
 import type { WorkflowOptions } from './options.js';
@@ -17,10 +19,10 @@ interface Progress {
   /** Set once the entity is locked. */
   run?: Run;
   /** Another attempt would fail in the same way. */
-  hopeless?: boolean;
+  permanent?: boolean;
 }
 
-const CLOCKWORK: readonly string[] = [DELIVERY_NAMES.timer, DELIVERY_NAMES.auto];
+const AUTOMATIC: readonly string[] = [DELIVERY_NAMES.timer, DELIVERY_NAMES.auto];
 const SCHEDULED: readonly string[] = Object.values(DELIVERY_NAMES);
 
 /** A workflow's one durable listener. Its triggers, timers and auto steps share the entity's key, and so one order. */
@@ -32,6 +34,7 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
     id: listenerId(chart.name),
     label,
     events: Object.fromEntries(triggers.map(({ event, path }) => [eventName(event), path])),
+    definitions: [...workflow.context.events.values()],
     concurrency,
     retry: chart.config.retry,
     transaction: { isolation: transaction?.isolation, rollbackOnError: true, readOnly: false, replica: false },
@@ -42,16 +45,16 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
       return deliver(workflow, triggers, payload, delivery, progress);
     },
     retryFor(_, delivery) {
-      const { hopeless, run } = attempts.get(delivery) ?? {};
-      return hopeless ? { retryOn: () => false } : run?.attempt?.transition.retry;
+      const { permanent, run } = attempts.get(delivery) ?? {};
+      return permanent ? { retryOn: () => false } : run?.candidate?.transition.retry;
     },
     async onExhausted(error, _, delivery) {
-      const { scheduled, run: { attempt } = {}, hopeless } = attempts.get(delivery) ?? {};
-      if (hopeless || !scheduled || attempt?.transition.onError === undefined) return false;
-      await step(workflow, scheduled, 'error', (run) => recover(run, scheduled, attempt, error), {});
+      const { scheduled, run: { candidate } = {}, permanent } = attempts.get(delivery) ?? {};
+      if (permanent || !scheduled || candidate?.transition.onError === undefined) return false;
+      await step(workflow, delivery, scheduled, 'error', (run) => recover(run, scheduled, candidate, error), {});
       return true;
     },
-    onDead: ({ name }) => (CLOCKWORK.includes(name) ? 'skip' : onDead),
+    onDead: ({ name }) => (AUTOMATIC.includes(name) ? 'skip' : onDead),
   };
 }
 
@@ -63,12 +66,17 @@ async function deliver(
   delivery: Delivery,
   progress: Progress,
 ): Promise<void> {
-  const scheduled = SCHEDULED.includes(delivery.name)
-    ? (payload as Scheduled)
-    : await fromTrigger(workflow, triggers, payload, delivery, progress);
+  const isTrigger = !SCHEDULED.includes(delivery.name);
+  const scheduled = isTrigger
+    ? await fromTrigger(workflow, triggers, payload, delivery, progress)
+    : (payload as Scheduled);
   if (!scheduled) return;
   progress.scheduled = scheduled;
-  await step(workflow, scheduled, scheduled.kind, (run) => wake(run, scheduled), progress);
+  const operation: Operation = (run) =>
+    isTrigger && scheduled.kind === 'event'
+      ? receive(run, scheduled.message, { noCaller: true })
+      : wake(run, scheduled);
+  await step(workflow, delivery, scheduled, scheduled.kind, operation, progress);
 }
 
 async function fromTrigger(
@@ -89,25 +97,35 @@ async function fromTrigger(
   try {
     return await translate(chart, named, payload, delivery);
   } catch (error) {
-    progress.hopeless = true;
+    progress.permanent = true;
     throw error;
   }
 }
 
 async function step(
   workflow: StoredWorkflow,
+  { attempt, signal, idempotencyKey }: Delivery,
   scheduled: Scheduled,
   cause: StepCause,
-  job: Job,
+  operation: Operation,
   progress: Progress,
 ): Promise<void> {
-  const event = scheduled.kind === 'event' ? scheduled.message.event : undefined;
+  const { event, seed = idempotencyKey } = scheduled.kind === 'event' ? scheduled.message : {};
+  const delivery = { attempt, signal, seed, uuidOf };
   try {
-    await workflow.step({ id: scheduled.id, cause, event, job: (run) => job((progress.run = run)) });
+    await workflow.step({
+      id: scheduled.id,
+      cause,
+      event,
+      delivery,
+      operation: (run) => operation((progress.run = run)),
+    });
   } catch (error) {
     // The timers of a deleted entity have nothing left to do.
     if (error instanceof EntityNotFoundError && !progress.run && event === undefined) return;
-    progress.hopeless = error instanceof EndlessChainError;
+    // A payload is restored before any transition is tried. A handler's own InvalidPayloadError is retried as usual.
+    const isUnfit = error instanceof InvalidPayloadError && !progress.run?.candidate;
+    progress.permanent = isUnfit || error instanceof EndlessChainError;
     throw error;
   }
 }

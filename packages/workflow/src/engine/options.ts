@@ -10,6 +10,8 @@ import type { Trigger } from './trigger.js';
 export interface WorkflowModuleOptions {
   /** How long history is kept, unless a workflow states its own. Default: for good. */
   keepHistory?: Duration;
+  /** How long an entity remembers an event's key, at least, unless a workflow states its own. Default: until `forget`. */
+  keepKeys?: Duration;
   /** Gets the errors of hooks that may fail. Default: the logger. */
   onHookError?: (error: any, context: HookErrorContext) => unknown;
 }
@@ -26,4 +28,5 @@ export interface WorkflowOptions<Entity extends object = any> {
   /** Whether an entity's later triggers wait for a dead one. Default `'hold'`. A dead timer or auto step holds none. */
   onDead?: OnDead;
   keepHistory?: Duration;
+  keepKeys?: Duration;
 }

@@ -1,6 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { checkName, type Engine } from '@oncommit/outbox/internal';
-import { toMilliseconds } from '@oncommit/resilience';
+import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { eventName } from '../definition/chart.js';
 import { assertWorkflow, type WorkflowDefinition } from '../definition/define-workflow.js';
@@ -8,7 +8,7 @@ import { checkedChart, refuse } from '../definition/validate.js';
 import { quote, WorkflowSetupError } from '../errors.js';
 import type { Journal } from '../journal/journal.js';
 import { MemoryJournal } from '../journal/memory-journal.js';
-import { workflowSchema } from '../journal/schema.js';
+import { KEY_RETENTION, workflowSchema } from '../journal/schema.js';
 import { SqlJournal } from '../journal/sql-journal.js';
 import { Behaviour, type Extension, type HandlerSource } from '../step/behaviour.js';
 import type { HookErrorContext } from '../step/results.js';
@@ -16,7 +16,7 @@ import { isFactory, type WorkflowStore } from '../stores/store.js';
 import { listenerFor } from './listener.js';
 import type { WorkflowModuleOptions, WorkflowOptions } from './options.js';
 import { StoredWorkflow } from './stored-workflow.js';
-import { problemsOfTriggers } from './trigger.js';
+import { eventsOf, problemsOfTriggers } from './trigger.js';
 
 /** A `@Workflow` provider, as it was found. A store that was given by its token has been looked up. */
 export interface Registration {
@@ -43,8 +43,10 @@ export class Registry {
     private readonly options: WorkflowModuleOptions,
     private readonly discover: () => Registration[],
   ) {
-    checkKnown('WorkflowModule', options, 'keepHistory onHookError');
-    this.journal = outbox.sql ? new SqlJournal(outbox.sql) : new MemoryJournal(() => Date.now() + outbox.clockOffset);
+    checkKnown('WorkflowModule', options, 'keepHistory keepKeys onHookError');
+    this.journal = outbox.sql
+      ? new SqlJournal(outbox.sql, () => outbox.clockOffset)
+      : new MemoryJournal(() => Date.now() + outbox.clockOffset);
   }
 
   get definitions(): WorkflowDefinition[] {
@@ -95,15 +97,19 @@ export class Registry {
     checkName(`The name of the workflow of ${label}`, definition.name, 200);
     const chart = checkedChart(definition);
     refuse(chart.name, problemsOfTriggers(chart, options.triggers ?? []));
-    const store = (isFactory(options.store) ? options.store.open(outbox.database) : options.store) as WorkflowStore;
+    const store = (
+      isFactory(options.store) ? options.store.open(outbox.database, chart) : options.store
+    ) as WorkflowStore;
     const missing = (['load', 'save', 'getState', 'setState'] as const).filter(
       (name) => typeof store?.[name] !== 'function',
     );
     if (missing.length > 0)
       throw new WorkflowSetupError(`The store of ${label} needs the methods ${missing.join(', ')}.`);
     const onHookError = this.options.onHookError ?? ((error, context) => this.log(error, context));
-    const backing = { definition, store, journal, outbox, onHookError };
-    return new StoredWorkflow(new Behaviour(chart, handlers, extensions), backing, options.transaction);
+    const events = eventsOf(chart, options.triggers ?? []);
+    const keepKeys = retentionOf(options.keepKeys ?? this.options.keepKeys, `The keepKeys of ${label}`);
+    const context = { definition, store, journal, outbox, onHookError, events, keepKeys };
+    return new StoredWorkflow(new Behaviour(chart, handlers, extensions), context, options.transaction);
   }
 
   private async start(): Promise<void> {
@@ -115,24 +121,36 @@ export class Registry {
   }
 
   private async startNewWorkflows(): Promise<void> {
-    const { outbox, journal, workflows } = this;
+    const { outbox, workflows } = this;
     for (const [name, [workflow, { label, options }]] of workflows) {
       if (this.started.has(name)) continue;
       this.started.add(name);
       // An event that is published by its name alone must meet its schema too.
       for (const { event } of options.triggers ?? []) {
-        const check =
-          (typeof event === 'string' ? undefined : event.check) ??
-          workflow.behaviour.chart.events.get(eventName(event));
-        if (check) outbox.database.runtime.events.definitions.set(eventName(event), { name: eventName(event), check });
+        const definition = workflow.context.events.get(eventName(event));
+        if (definition?.check || definition?.version) {
+          outbox.database.runtime.events.definitions.set(definition.name, definition);
+        }
       }
-      const keep = options.keepHistory ?? this.options.keepHistory;
-      if (keep !== undefined) {
-        const olderThan = Math.ceil(toMilliseconds(keep, `The keepHistory of ${label}`));
-        outbox.chores.add((limit) => journal.deleteEntries({ workflow: name, olderThan }, limit));
-      }
+      this.addCleanUp(workflow, label, options);
       await outbox.register(listenerFor(workflow, label, options));
     }
+  }
+
+  private addCleanUp({ context }: StoredWorkflow, label: string, options: WorkflowOptions): void {
+    const { outbox, journal } = this;
+    const { keepKeys, definition } = context;
+    const workflow = definition.name;
+    const olderThan = retentionOf(options.keepHistory ?? this.options.keepHistory, `The keepHistory of ${label}`);
+    if (olderThan !== undefined) outbox.chores.add((limit) => journal.deleteEntries({ workflow, olderThan }, limit));
+    if (keepKeys === undefined) return;
+    if (outbox.sql && !outbox.sql.has(KEY_RETENTION)) {
+      throw new WorkflowSetupError(
+        `The keepKeys of ${label} needs version 2 of the workflow tables. Run the SQL of ` +
+          'workflowSchemaSql(dialect, { from: 1, to: 2 }) or `oncommit migrate`, or leave keepKeys out until then.',
+      );
+    }
+    outbox.chores.add((limit) => journal.expireKeys(workflow, keepKeys, limit));
   }
 
   /** Only the stack is logged: an ORM's error object carries the statement's parameters. */
@@ -143,6 +161,10 @@ export class Registry {
       stack,
     );
   }
+}
+
+function retentionOf(duration: Duration | undefined, what: string): number | undefined {
+  return duration === undefined ? undefined : Math.ceil(toMilliseconds(duration, what));
 }
 
 /** A guard that joined a running workflow would have been skipped by its earlier steps, and by other instances. */

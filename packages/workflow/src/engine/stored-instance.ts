@@ -1,23 +1,29 @@
 import type { EventDefinition } from '@oncommit/core';
-import { Plan } from '@oncommit/core/internal';
+import { Plan, restorePayload } from '@oncommit/core/internal';
 import { encodeValue, type Engine } from '@oncommit/outbox/internal';
 import type { Rejected, Transitioned, WorkflowDefinition } from '../definition/define-workflow.js';
 import type { EntityId } from '../definition/step.js';
 import { EntityNotFoundError, quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
 import type { Journal } from '../journal/journal.js';
 import type { Address } from '../sql/dialect.js';
-import type { Deferred, Instance, NewEntry, Visit, Wakeup } from '../step/instance.js';
+import type { Deferred, Instance, Message, NewEntry, Visit, Wakeup } from '../step/instance.js';
+import { START_KEY } from '../step/message.js';
+import { copyOf } from '../stores/changes.js';
 import type { WorkflowStore } from '../stores/store.js';
 import { atomically } from './atomically.js';
 import { DELIVERY_NAMES, entityLabel, listenerId, storedId } from './names.js';
 import type { WorkflowModuleOptions } from './options.js';
 
 /** What the entities of one workflow have in common. */
-export interface Backing extends Required<Pick<WorkflowModuleOptions, 'onHookError'>> {
+export interface WorkflowContext extends Required<Pick<WorkflowModuleOptions, 'onHookError'>> {
   readonly definition: WorkflowDefinition;
   readonly store: WorkflowStore;
   readonly journal: Journal;
   readonly outbox: Engine;
+  /** The events that its definition or its triggers give by more than a name. */
+  readonly events: ReadonlyMap<string, EventDefinition>;
+  /** In milliseconds. Undefined if keys are kept until `forget`. */
+  readonly keepKeys: number | undefined;
 }
 
 /** The payload of a delivery that a step has scheduled. */
@@ -29,19 +35,19 @@ const SAVEPOINT = new Plan('A part of a workflow step', { propagation: 'NESTED' 
 export class StoredInstance implements Instance {
   readonly at: Address;
   /** The other workflows in which handlers have moved an entity with this id. It may be this very entity. */
-  readonly neighbours = new Set<Backing>();
+  readonly otherWorkflows = new Set<WorkflowContext>();
 
   private constructor(
-    private readonly backing: Backing,
+    private readonly context: WorkflowContext,
     readonly id: EntityId,
     public entity: object,
     private readonly locked: boolean,
   ) {
-    this.at = { workflow: backing.definition.name, entityId: String(id) };
+    this.at = { workflow: context.definition.name, entityId: String(id) };
   }
 
-  static async open(backing: Backing, id: EntityId, lock: boolean): Promise<StoredInstance> {
-    const { definition, store, journal } = backing;
+  static async open(context: WorkflowContext, id: EntityId, lock: boolean): Promise<StoredInstance> {
+    const { definition, store, journal } = context;
     const text = storedId(definition.name, id);
     if (lock && !store.locks && !(await journal.lock(text)) && !store.external) {
       throw new StaleSnapshotError(
@@ -49,8 +55,8 @@ export class StoredInstance implements Instance {
           'store would not see. Run the transaction again, use READ COMMITTED, or lock in load() and set `locks`.',
       );
     }
-    const entity = await load(backing, id, lock);
-    return new StoredInstance(backing, store.getId?.(entity) ?? id, entity, lock);
+    const entity = await load(context, id, lock);
+    return new StoredInstance(context, store.getId?.(entity) ?? id, entity, lock);
   }
 
   get label(): string {
@@ -58,25 +64,25 @@ export class StoredInstance implements Instance {
   }
 
   get state(): unknown {
-    return this.backing.store.getState(this.entity);
+    return this.context.store.getState(this.entity);
   }
 
   set state(state: unknown) {
-    this.backing.store.setState(this.entity, state);
+    this.context.store.setState(this.entity, state);
   }
 
   now(): number {
-    return Date.now() + this.backing.outbox.clockOffset;
+    return Date.now() + this.context.outbox.clockOffset;
   }
 
   async reload(): Promise<void> {
-    this.entity = await load(this.backing, this.id, this.locked);
+    this.entity = await load(this.context, this.id, this.locked);
   }
 
   async save(): Promise<void> {
-    const before = new Map<Backing, unknown>();
-    for (const other of this.neighbours) before.set(other, await storedState(other, this.id));
-    await this.backing.store.save(this.entity);
+    const before = new Map<WorkflowContext, unknown>();
+    for (const other of this.otherWorkflows) before.set(other, await storedState(other, this.id));
+    await this.context.store.save(this.entity);
     for (const [other, state] of before) {
       if (state === (await storedState(other, this.id))) continue;
       throw new WorkflowSetupError(
@@ -86,47 +92,58 @@ export class StoredInstance implements Instance {
     }
   }
 
-  isolate<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T> {
-    return atomically(this.backing.outbox.database, SAVEPOINT, work, keep);
+  inSavepoint<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T> {
+    return atomically(this.context.outbox.database, SAVEPOINT, work, keep);
   }
 
   claim(key: string): Promise<boolean> {
-    return this.backing.journal.claim(this.at, key);
+    return this.context.journal.claim(this.at, key, this.context.keepKeys !== undefined && key !== START_KEY);
   }
 
   release(key: string): Promise<void> {
-    return this.backing.journal.release(this.at, key);
+    return this.context.journal.release(this.at, key);
   }
 
   async visit(): Promise<Visit | undefined> {
-    return (await this.backing.journal.read(this.at, this.locked)).visit;
+    return (await this.context.journal.read(this.at, this.locked)).visit;
   }
 
   setVisit(visit: Visit): Promise<void> {
-    return this.backing.journal.write(this.at, 'visit', visit);
+    return this.context.journal.write(this.at, 'visit', visit);
   }
 
   async deferred(): Promise<readonly Deferred[]> {
-    return (await this.backing.journal.read(this.at, this.locked)).deferred ?? [];
+    return (await this.context.journal.read(this.at, this.locked)).deferred ?? [];
   }
 
   setDeferred(events: readonly Deferred[]): Promise<void> {
     // A deferred event may have to go through the outbox later, so the newest is held to its limits now.
     const newest = events.at(-1);
-    const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.backing.outbox.settings.limits;
+    const { payloadBytes: maxBytes, payloadDepth: maxDepth } = this.context.outbox.settings.limits;
     if (newest)
       encodeValue(newest.payload, { what: `The deferred payload of ${quote(newest.event)}`, maxBytes, maxDepth });
-    return this.backing.journal.write(this.at, 'deferred', events);
+    return this.context.journal.write(this.at, 'deferred', events);
+  }
+
+  async restore(message: Message): Promise<Message> {
+    const event = this.context.events.get(message.event);
+    if (!event) return message;
+    // The message may be deferred again as it was stored, and a schema or an upcast may change its input in place.
+    const { version = 1, unchanged = false } = message;
+    return {
+      ...message,
+      payload: await restorePayload(event, { payload: copyOf(message.payload), version, unchanged }),
+    };
   }
 
   record(entry: NewEntry): Promise<void> {
-    return this.backing.journal.record(this.at, entry);
+    return this.context.journal.record(this.at, entry);
   }
 
   schedule(wakeup: Wakeup, delay: number): Promise<void> {
     const payload: Scheduled = { ...wakeup, id: this.id };
     const { workflow, entityId: key } = this.at;
-    return this.backing.outbox.enqueue(listenerId(workflow), {
+    return this.context.outbox.enqueue(listenerId(workflow), {
       name: DELIVERY_NAMES[wakeup.kind],
       payload,
       key,
@@ -134,29 +151,37 @@ export class StoredInstance implements Instance {
     });
   }
 
+  cancelTimers(): Promise<void> {
+    return cancelTimers(this.context.outbox, this.at);
+  }
+
   announceTransition(transitioned: Transitioned): Promise<void> {
-    return this.publish(this.backing.definition.transitioned, transitioned);
+    return this.publish(this.context.definition.transitioned, transitioned);
   }
 
   announceRejection(rejected: Rejected): Promise<void> {
-    return this.publish(this.backing.definition.rejected, rejected);
+    return this.publish(this.context.definition.rejected, rejected);
   }
 
   async reportHookError(error: unknown, hook: string): Promise<void> {
-    await this.backing.onHookError(error, { workflow: this.at.workflow, id: this.id, hook });
+    await this.context.onHookError(error, { workflow: this.at.workflow, id: this.id, hook });
   }
 
   private async publish(event: EventDefinition, payload: unknown): Promise<void> {
-    await this.backing.outbox.database.runtime.events.publish(event, payload, { key: this.at.entityId });
+    await this.context.outbox.database.runtime.events.publish(event, payload, { key: this.at.entityId });
   }
 }
 
-async function storedState({ store }: Backing, id: EntityId): Promise<unknown> {
+export function cancelTimers(outbox: Engine, { workflow, entityId }: Address): Promise<void> {
+  return outbox.withdraw(listenerId(workflow), { key: entityId, name: DELIVERY_NAMES.timer });
+}
+
+async function storedState({ store }: WorkflowContext, id: EntityId): Promise<unknown> {
   const entity: object | null | undefined = await store.load(id, { lock: true });
   return entity && store.getState(entity);
 }
 
-async function load({ definition, store }: Backing, id: EntityId, lock: boolean): Promise<object> {
+async function load({ definition, store }: WorkflowContext, id: EntityId, lock: boolean): Promise<object> {
   const entity: object | null | undefined = await store.load(id, { lock });
   if (entity) return entity;
   throw new EntityNotFoundError(

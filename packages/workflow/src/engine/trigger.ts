@@ -1,7 +1,9 @@
-import type { EventRef, InputOf, PayloadOf } from '@oncommit/core';
+import type { EventDefinition, EventRef, InputOf, PayloadOf } from '@oncommit/core';
+import { checkPayload } from '@oncommit/core/internal';
 import type { Delivery, KeyPath } from '@oncommit/outbox';
+import { storedFormOf } from '@oncommit/outbox/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
-import { eventName, type Chart } from '../definition/chart.js';
+import { eventName, fullerOf, type Chart } from '../definition/chart.js';
 import type { EntityId } from '../definition/step.js';
 import { quote } from '../errors.js';
 import { keyOf, toMessage } from '../step/message.js';
@@ -38,19 +40,34 @@ export async function translate(
   chart: Chart,
   triggers: readonly Trigger[],
   payload: unknown,
-  { name, eventId }: Delivery,
+  delivery: Delivery,
 ): Promise<Scheduled | undefined> {
+  const { name, eventId } = delivery;
   const match = triggers.find(({ when }) => (when ? when(payload as never) : true));
   if (!match) return undefined;
   const { path, send = name, payload: map } = match;
   const id = path.split('.').reduce((value, field) => (value as Record<string, unknown>)?.[field], payload) as EntityId;
   storedId(chart.name, id);
-  // The event's own payload was checked when it was published.
+  // The event's own payload has been upcast and checked by the outbox.
   const message =
     map || eventName(send) !== name
-      ? await toMessage(chart, send, map ? await map(payload as never) : payload)
-      : { event: name, payload };
+      ? await toMessage(chart, send, map ? await map(payload as never) : payload, checkPayload)
+      : { event: name, payload, ...(chart.defers(name) && storedFormOf(delivery, payload)) };
   return { kind: 'event', id, message: { ...message, eventId, key: keyOf(name, eventId) } };
+}
+
+/** The definitions of all the events that reach a workflow, by name. */
+export function eventsOf(chart: Chart, triggers: readonly Trigger[]): Map<string, EventDefinition> {
+  const events = new Map<string, EventDefinition>();
+  const mentions = [
+    ...triggers.map(({ event }) => event),
+    ...chart.events.values(),
+    ...triggers.map(({ send }) => send),
+  ];
+  for (const event of mentions) {
+    if (typeof event === 'object') events.set(event.name, fullerOf(events.get(event.name), event) ?? event);
+  }
+  return events;
 }
 
 export function* problemsOfTriggers(chart: Chart, triggers: readonly Trigger[]): Iterable<string> {
@@ -59,6 +76,9 @@ export function* problemsOfTriggers(chart: Chart, triggers: readonly Trigger[]):
     const earlier = triggers.slice(0, index).filter((other) => eventName(other.event) === name);
     if (!chart.events.has(eventName(send)))
       yield `A trigger sends ${quote(eventName(send))}, which no transition takes.`;
+    const declared = chart.events.get(name);
+    if (typeof event === 'object' && declared && (event.version ?? 1) !== (declared.version ?? 1))
+      yield `The trigger for ${quote(name)} has another version of it than the definition. Define it once.`;
     if (earlier.some(({ when }) => !when))
       yield `The trigger for ${quote(name)} is there twice, and the first has no \`when\`.`;
     if (earlier.some((other) => other.path !== path))

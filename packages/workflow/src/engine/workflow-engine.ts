@@ -1,4 +1,5 @@
 import type { EventRef, InputOf } from '@oncommit/core';
+import { checkPayload } from '@oncommit/core/internal';
 import type { Outbox } from '@oncommit/outbox';
 import { whole } from '@oncommit/outbox/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
@@ -7,12 +8,13 @@ import type { WorkflowDefinition as Flow } from '../definition/define-workflow.j
 import type { EventOf, PayloadArguments, StateOf } from '../definition/inference.js';
 import type { EntityId } from '../definition/step.js';
 import { newestFirst } from '../journal/journal.js';
+import { machineOf, type Machine } from '../machine/machine.js';
+import type { MachineOptions } from '../machine/machine-options.js';
 import type { Address } from '../sql/dialect.js';
 import { advance, reset, start } from '../step/commands.js';
 import type { HistoryEntry } from '../step/instance.js';
 import { sentMessage } from '../step/message.js';
-import { available, can } from '../step/questions.js';
-import { receive } from '../step/receive.js';
+import { available, can } from '../step/queries.js';
 import {
   accepted,
   type CanResult,
@@ -21,9 +23,11 @@ import {
   type SendResult,
   type WorkflowStatus,
 } from '../step/results.js';
+import { send, type Submit } from '../step/send.js';
 import { inspect, type Inspection } from './inspection.js';
 import { entityLabel, storedId } from './names.js';
 import type { Registry } from './registry.js';
+import { cancelTimers } from './stored-instance.js';
 
 export interface HistoryOptions {
   /** How many of the latest entries. Default 1,000. */
@@ -52,15 +56,21 @@ export class WorkflowEngine {
     private readonly outbox: Outbox,
   ) {}
 
+  /** Given the entity's type, as in `start<typeof flow, Order>(flow, fields)`, the compiler checks the fields. */
+  start<F extends Flow, Entity extends object>(
+    flow: F,
+    fields: NoInfer<Partial<Entity>>,
+  ): Promise<SendResult<StateOf<F>>>;
   /**
    * Enters the initial state: hooks, timers, auto steps. Given fields in place of an id, it creates the entity first.
    * A second start answers `duplicate`.
    */
-  async start<F extends Flow>(flow: F, entity: EntityId | object): Promise<SendResult<StateOf<F>>> {
+  start<F extends Flow>(flow: F, entity: EntityId | object): Promise<SendResult<StateOf<F>>>;
+  async start(flow: Flow, entity: EntityId | object): Promise<SendResult> {
     const workflow = await this.registry.get(flow);
     return typeof entity === 'object' && entity
       ? workflow.create(entity)
-      : workflow.step({ id: entity, cause: 'start', job: start });
+      : workflow.step({ id: entity, cause: 'start', operation: start });
   }
 
   /** Applies an event. A refusal is a result; a handler's error rolls the step back, and is thrown. */
@@ -71,14 +81,10 @@ export class WorkflowEngine {
     ...[payload, options]: PayloadArguments<Event, [options?: SendOptions]>
   ): Promise<SendResult<StateOf<F>>> {
     const workflow = await this.registry.get(flow);
-    const message = await sentMessage(workflow.behaviour.chart, event, payload, options);
-    return workflow.step({
-      id,
-      cause: 'event',
-      event: message.event,
-      job: (run) => receive(run, message, false),
-      queued: (run) => receive(run, message, true),
-    });
+    const message = await sentMessage(workflow.behaviour.chart, event, payload, options, checkPayload);
+    const submit: Submit = (cause, operation, queued) =>
+      workflow.step({ id, cause, event: message.event, operation, queued });
+    return send(submit, message, options?.onError);
   }
 
   /** As `send`, but a refusal throws `EventRejectedError`. */
@@ -99,12 +105,12 @@ export class WorkflowEngine {
     event: Event,
     ...given: [payload?: InputOf<Event>]
   ): Promise<CanResult<StateOf<F>>> {
-    return (await this.registry.get(flow)).ask(id, (run) => can(run, event as EventRef, given));
+    return (await this.registry.get(flow)).query(id, (run) => can(run, event as EventRef, given));
   }
 
   /** The names of the events that `can` allows. */
   async available(flow: Flow, id: EntityId): Promise<string[]> {
-    return (await this.registry.get(flow)).ask(id, available);
+    return (await this.registry.get(flow)).query(id, available);
   }
 
   /** Walks `auto` and `advance` transitions in one transaction: as far as `to`, or else one. */
@@ -113,7 +119,7 @@ export class WorkflowEngine {
     id: EntityId,
     options: { to?: StateOf<F> } = {},
   ): Promise<SendResult<StateOf<F>>> {
-    return (await this.registry.get(flow)).step({ id, cause: 'advance', job: (run) => advance(run, options) });
+    return (await this.registry.get(flow)).step({ id, cause: 'advance', operation: (run) => advance(run, options) });
   }
 
   /** For operators: puts the entity in a state, past all guards and hooks, and starts that state's timers and auto steps. */
@@ -123,17 +129,17 @@ export class WorkflowEngine {
     state: StateOf<F>,
     options: ResetOptions,
   ): Promise<SendResult<StateOf<F>>> {
-    return (await this.registry.get(flow)).step({ id, cause: 'reset', job: (run) => reset(run, state, options) });
+    return (await this.registry.get(flow)).step({ id, cause: 'reset', operation: (run) => reset(run, state, options) });
   }
 
   /** Where the entity stands. */
   async status<F extends Flow>(flow: F, id: EntityId): Promise<WorkflowStatus<StateOf<F>>> {
-    return (await this.registry.get(flow)).ask(id, (run) => run.status());
+    return (await this.registry.get(flow)).query(id, (run) => run.status());
   }
 
   /** Where the entity stands, with its timers and deferred events. It works on an unknown state too. */
   async inspect(flow: Flow, id: EntityId): Promise<Inspection> {
-    return (await this.registry.get(flow)).ask(id, (run) => inspect(run, this.outbox));
+    return (await this.registry.get(flow)).query(id, (run) => inspect(run, this.outbox));
   }
 
   /** Oldest first. It outlives the entity, so an unknown id has an empty history. */
@@ -180,8 +186,28 @@ export class WorkflowEngine {
 
   /** For an entity that you delete: drops its history, keys, timers and deferred events. */
   async forget(flow: Flow, id: EntityId): Promise<void> {
-    await this.registry.journal.forget(await this.address(flow, id));
+    const { behaviour, context } = await this.registry.get(flow);
+    const address = await this.address(flow, id);
+    await context.journal.forget(address);
+    if (behaviour.chart.hasTimers) await cancelTimers(context.outbox, address);
     await this.clearHistory(flow, id);
+  }
+
+  /**
+   * Runs the workflow on an object that is not stored, with the handlers of its provider and the guards and hooks that
+   * other providers add. The state is where the workflow's store keeps it, unless `field` says otherwise.
+   */
+  async createMachine<F extends Flow, Subject extends object>(
+    flow: F,
+    options: Omit<MachineOptions<F, Subject>, 'handlers'> & { subject: Subject },
+  ): Promise<Machine<F, Subject>> {
+    checkKnown('WorkflowEngine.createMachine', options, 'subject field state id history onFailure onHookError');
+    if (typeof options?.subject !== 'object' || !options.subject) {
+      throw new TypeError('WorkflowEngine.createMachine needs an object as its subject.');
+    }
+    const { behaviour, context } = await this.registry.get(flow);
+    const { onHookError = context.onHookError } = options;
+    return machineOf(behaviour, { ...options, onHookError }, context.store) as unknown as Machine<F, Subject>;
   }
 
   /** The definitions of the application's workflows. */

@@ -40,9 +40,14 @@ export interface Journal {
    * them may save the same entity. Resolves to false if the transaction's plain reads would miss an earlier step.
    */
   lock(entityId: string): Promise<boolean>;
-  /** Answers false if the key is taken. */
-  claim(at: Address, key: string): Promise<boolean>;
+  /** Answers false if the key is taken. A key that `expires` is stored with the time. */
+  claim(at: Address, key: string, expires: boolean): Promise<boolean>;
   release(at: Address, key: string): Promise<void>;
+  /**
+   * Deletes keys that are older than `keep` milliseconds, but never that of `start`. One that was stored with no time
+   * counts from now. Resolves to `limit` or more if there may be work left.
+   */
+  expireKeys(workflow: string, keep: number, limit: number): Promise<number>;
   /** A step asks for the `latest` notes, whatever its transaction's snapshot holds. */
   read(at: Address, latest: boolean): Promise<Notes>;
   write<Field extends keyof Notes>(at: Address, field: Field, value: Notes[Field]): Promise<void>;

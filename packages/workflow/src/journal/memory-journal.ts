@@ -1,11 +1,10 @@
 import { setTimeout as pause } from 'node:timers/promises';
 import { TransactionTimeoutError } from '@oncommit/core';
-import type { Scope } from '@oncommit/core/internal';
-import { decodeValue } from '@oncommit/outbox/internal';
+import { innermostScope, type Scope } from '@oncommit/core/internal';
+import { decodeValue, TransactionalMap } from '@oncommit/outbox/internal';
 import { quote } from '../errors.js';
 import type { Address } from '../sql/dialect.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
-import { currentScope, ScopedMap } from '../stores/scoped-map.js';
 import {
   encodeRecord,
   newestFirst,
@@ -16,19 +15,24 @@ import {
   type Cursor,
 } from './journal.js';
 
+interface ClaimedKey {
+  readonly workflow: string;
+  readonly claimedAt: number;
+}
+
 /** The journal that goes with the outbox's memory store. */
 export class MemoryJournal implements Journal {
   private readonly holders = new Map<string, Scope[]>();
-  private readonly keys = new ScopedMap<true>();
-  private readonly notes = new ScopedMap<Notes>();
-  private readonly entries = new ScopedMap<HistoryEntry>();
+  private readonly keys = new TransactionalMap<ClaimedKey>();
+  private readonly notes = new TransactionalMap<Notes>();
+  private readonly entries = new TransactionalMap<HistoryEntry>();
   private lastEntry = 0;
 
   constructor(private readonly now: () => number) {}
 
   async lock(entityId: string): Promise<boolean> {
-    const scope = currentScope() as Scope;
-    const holders = (): Scope[] => this.holders.get(entityId)?.filter(holdsOn) ?? [];
+    const scope = innermostScope(() => true) as Scope;
+    const holders = (): Scope[] => this.holders.get(entityId)?.filter(keepsItsLocks) ?? [];
     const { waitTimeout } = scope.database;
     // Scopes do not announce their end, so a waiter looks again.
     for (
@@ -48,14 +52,18 @@ export class MemoryJournal implements Journal {
     return true;
   }
 
-  async claim(at: Address, key: string): Promise<boolean> {
+  async claim(at: Address, key: string, expires: boolean): Promise<boolean> {
     if (this.keys.get(pathOf(at) + key)) return false;
-    this.keys.set(pathOf(at) + key, true);
+    this.keys.set(pathOf(at) + key, { workflow: at.workflow, claimedAt: expires ? this.now() : Infinity });
     return true;
   }
 
   async release(at: Address, key: string): Promise<void> {
-    this.keys.set(pathOf(at) + key, undefined);
+    this.keys.delete(pathOf(at) + key);
+  }
+
+  async expireKeys(workflow: string, keep: number, limit: number): Promise<number> {
+    return this.keys.purge((key) => key.workflow === workflow && key.claimedAt <= this.now() - keep, limit);
   }
 
   async read(at: Address): Promise<Notes> {
@@ -67,8 +75,8 @@ export class MemoryJournal implements Journal {
   }
 
   async forget(at: Address): Promise<void> {
-    this.notes.set(pathOf(at), undefined);
-    for (const [key] of this.keys.entries()) if (key.startsWith(pathOf(at))) this.keys.set(key, undefined);
+    this.notes.delete(pathOf(at));
+    for (const [key] of this.keys.entries()) if (key.startsWith(pathOf(at))) this.keys.delete(key);
   }
 
   async record(at: Address, entry: NewEntry): Promise<void> {
@@ -89,7 +97,7 @@ export class MemoryJournal implements Journal {
   async deleteEntries({ workflow, entityId, olderThan }: HistoryFilter, limit: number): Promise<number> {
     const old = this.newest(workflow).filter(({ at }) => at.getTime() <= this.now() - olderThan);
     const batch = old.filter((entry) => entityId === undefined || entry.entityId === entityId).slice(-limit);
-    for (const { id } of batch) this.entries.set(id, undefined);
+    for (const { id } of batch) this.entries.delete(id);
     return batch.length;
   }
 
@@ -108,7 +116,7 @@ function stored<Value>(value: Value): Value {
   return decodeValue(encodeRecord(value)) as Value;
 }
 
-function holdsOn(scope: Scope): boolean {
+function keepsItsLocks(scope: Scope): boolean {
   return ['open', 'committing'].includes(scope.owner().state);
 }
 

@@ -3,6 +3,9 @@ import { schemaSql, type Ddl, type DialectName, type SchemaComponent } from '@on
 import { dialectNamed } from '../dialects/dialects.js';
 import { HISTORY, KEYS, LOCKS, NOTES } from '../sql/tables.js';
 
+/** The addition that records when each key was claimed. */
+export const KEY_RETENTION = 'workflow_key_retention';
+
 /** The engine's tables. An entity's state is not among them: it lives in the entity's own row. */
 export const workflowSchema: SchemaComponent = {
   name: 'workflow',
@@ -33,6 +36,7 @@ export const workflowSchema: SchemaComponent = {
         ),
       ];
     },
+    { component: KEY_RETENTION, statements: (ddl) => dialectNamed(ddl.dialect).keyRetentionSchema(ddl) },
   ],
 };
 

@@ -3,6 +3,7 @@ import { dialectNamed } from '../dialects/dialects.js';
 import type { Address, Integer, JournalQueries, NotesRow } from '../sql/dialect.js';
 import { HISTORY, KEYS, NOTES, rowsOf } from '../sql/tables.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
+import { START_KEY } from '../step/message.js';
 import {
   encodeRecord,
   type Cursor,
@@ -28,7 +29,10 @@ interface HistoryRow {
 export class SqlJournal implements Journal {
   private readonly queries: JournalQueries;
 
-  constructor(private readonly db: SqlDatabase) {
+  constructor(
+    private readonly db: SqlDatabase,
+    private readonly clockOffset: () => number,
+  ) {
     this.queries = dialectNamed(db.dialect).journal(db);
   }
 
@@ -36,8 +40,16 @@ export class SqlJournal implements Journal {
     return this.queries.lock(entityId);
   }
 
-  claim({ workflow, entityId }: Address, key: string): Promise<boolean> {
-    return this.db.insertIfAbsent(KEYS, { workflow, entity_id: entityId, digest: key });
+  claim({ workflow, entityId }: Address, key: string, expires: boolean): Promise<boolean> {
+    const row = { workflow, entity_id: entityId, digest: key };
+    return this.db.insertIfAbsent(KEYS, expires ? { ...row, claimed_at: this.nowPlus(0) } : row);
+  }
+
+  async expireKeys(workflow: string, keep: number, limit: number): Promise<number> {
+    // The key of `start` gets a time that never comes, which keeps it out of both searches.
+    const time = sql`CASE WHEN digest = ${START_KEY} THEN ${raw(Number.MAX_SAFE_INTEGER)} ELSE ${this.nowPlus(0)} END`;
+    const stamped = await this.queries.stampKeys(workflow, time, limit);
+    return Math.max(stamped, await this.queries.deleteKeys(workflow, this.nowPlus(-keep), limit));
   }
 
   async release(at: Address, key: string): Promise<void> {
@@ -92,6 +104,10 @@ export class SqlJournal implements Journal {
     if (rows.length === 0) return 0;
     await db.query(sql`DELETE FROM ${db.table(HISTORY)} WHERE id IN (${list(rows.map(({ id }) => raw(String(id))))})`);
     return rows.length;
+  }
+
+  private nowPlus(milliseconds: number): Sql {
+    return sql`(${this.db.now} + ${this.clockOffset() + milliseconds})`;
   }
 
   private async notesInSnapshot(at: Address): Promise<NotesRow | undefined> {

@@ -6,7 +6,7 @@ import type { Behaviour } from '../step/behaviour.js';
 import { complete } from '../step/complete.js';
 import type { Wakeup } from '../step/instance.js';
 import type { SendResult } from '../step/results.js';
-import { Run, type Job } from '../step/run.js';
+import { Run, type Operation } from '../step/run.js';
 import { recover, wake } from '../step/wake.js';
 import type { MachineInstance } from './machine-instance.js';
 
@@ -28,15 +28,15 @@ export class Driver {
     private readonly onFailure: ((error: unknown) => unknown) | undefined,
   ) {}
 
-  /** Runs the job and the auto steps that follow. A handler's own call waits as `queued` for the handler's step. */
-  async submit(job: Job, queued: Job = job): Promise<SendResult> {
+  /** Runs the operation and the auto steps that follow. A handler's own call waits as `queued` for the handler's step. */
+  async submit(operation: Operation, queued: Operation = operation): Promise<SendResult> {
     const outer = this.enclosingRun();
     if (outer) {
-      outer.waiting.push(queued);
+      outer.followUps.push(queued);
       return { outcome: 'deferred', ...(await outer.status()) };
     }
     return this.inTurn(async () => {
-      const { outcome, reasons, output } = await this.commit(this.newRun(), job);
+      const { outcome, reasons, output } = await this.commit(this.newRun(), operation);
       await this.runDue();
       return {
         outcome,
@@ -48,10 +48,16 @@ export class Driver {
   }
 
   /** Nothing that the guards change is kept. */
-  ask<T>(question: (run: Run) => Promise<T>): Promise<T> {
+  query<T>(read: (run: Run) => Promise<T>): Promise<T> {
     const run = this.newRun();
-    const asking = (): Promise<T> => this.inside(run, () => question(run)).finally(() => (run.closed = true));
-    const work = (): Promise<T> => this.instance.isolate(asking, () => false);
+    const reading = async (): Promise<T> => {
+      try {
+        return await this.inside(run, () => read(run));
+      } finally {
+        run.closed = true;
+      }
+    };
+    const work = (): Promise<T> => this.instance.inSavepoint(reading, () => false);
     return this.enclosingRun() ? work() : this.inTurn(work);
   }
 
@@ -76,16 +82,17 @@ export class Driver {
   private inTurn<T>(work: () => Promise<T>): Promise<T> {
     const turn = this.last.then(work);
     this.last = turn.catch(() => undefined);
+    // `last` has handled the rejection of `turn`. A new promise lets Node report one that the caller ignores.
     return turn.then();
   }
 
-  private async commit(run: Run, job: Job): Promise<SendResult> {
-    const [result, effects] = await this.instance.transact(() => this.inside(run, () => complete(run, job)));
+  private async commit(run: Run, operation: Operation): Promise<SendResult> {
+    const [result, effects] = await this.instance.transact(() => this.inside(run, () => complete(run, operation)));
     this.cancelTimers((wakeup) => 'visit' in wakeup && wakeup.visit !== this.instance.token);
     for (const effect of effects) {
       if ('transitioned' in effect) this.notify(effect.transitioned);
       else if ('wakeup' in effect && effect.delay === 0) this.due.push(effect.wakeup);
-      else if ('wakeup' in effect) this.later(effect.wakeup, effect.delay, 1);
+      else if ('wakeup' in effect) this.startTimer(effect.wakeup, effect.delay, 1);
     }
     return result;
   }
@@ -93,7 +100,12 @@ export class Driver {
   private async runDue(): Promise<void> {
     const failures: unknown[] = [];
     for (let wakeup = this.due.shift(); wakeup; wakeup = this.due.shift()) {
-      await this.attempt(wakeup, 1).catch((error) => (this.onFailure ? this.onFailure(error) : failures.push(error)));
+      try {
+        await this.attempt(wakeup, 1);
+      } catch (error) {
+        if (this.onFailure) await this.onFailure(error);
+        else failures.push(error);
+      }
     }
     if (failures.length > 0) throw failures[0];
   }
@@ -104,20 +116,23 @@ export class Driver {
       await this.commit(run, () => wake(run, wakeup));
     } catch (error) {
       if (error instanceof EndlessChainError) throw error;
-      const { attempt, chart } = run;
-      const policies = [chart.config.retry, attempt?.transition.retry];
+      const { candidate, chart } = run;
+      const policies = [chart.config.retry, candidate?.transition.retry];
       const delay = policies.some(Boolean) ? new RetrySchedule(...policies).next(error, number) : undefined;
-      if (delay !== undefined) return this.later(wakeup, delay, number + 1);
-      if (attempt?.transition.onError === undefined) throw error;
-      await this.commit(this.newRun(), (next) => recover(next, wakeup, attempt, error));
+      if (delay !== undefined) return this.startTimer(wakeup, delay, number + 1);
+      if (candidate?.transition.onError === undefined) throw error;
+      await this.commit(this.newRun(), (next) => recover(next, wakeup, candidate, error));
     }
   }
 
-  private later(wakeup: Wakeup, delay: number, attempt: number): void {
+  private startTimer(wakeup: Wakeup, delay: number, attempt: number): void {
     const fire = (): void => {
       this.timers.delete(timer);
-      if (delay > LONGEST_DELAY) return this.later(wakeup, delay - LONGEST_DELAY, attempt);
-      const running = this.inTurn(() => this.attempt(wakeup, attempt).then(() => this.runDue()));
+      if (delay > LONGEST_DELAY) return this.startTimer(wakeup, delay - LONGEST_DELAY, attempt);
+      const running = this.inTurn(async () => {
+        await this.attempt(wakeup, attempt);
+        await this.runDue();
+      });
       if (this.onFailure) running.catch(this.onFailure);
     };
     const timer = setTimeout(fire, Math.min(delay, LONGEST_DELAY));

@@ -2,14 +2,20 @@ import type { Transitioned } from '../definition/define-workflow.js';
 import type { EntityId } from '../definition/step.js';
 import { quote } from '../errors.js';
 import { checkpoint } from '../step/checkpoint.js';
-import type { Deferred, HistoryEntry, Instance, NewEntry, Visit, Wakeup } from '../step/instance.js';
+import type { Deferred, HistoryEntry, Instance, Message, NewEntry, Visit, Wakeup } from '../step/instance.js';
 import type { MachineOptions } from './machine-options.js';
 
-/** What a step leaves for the time after it can no longer be undone. */
+/** What is done only once a step has succeeded, since it cannot be undone. */
 export type Effect =
   | { readonly entry: NewEntry }
   | { readonly wakeup: Wakeup; readonly delay: number }
   | { readonly transitioned: Transitioned };
+
+/** Where the subject keeps its state, if no `field` is given. */
+export interface StateAccessors {
+  getState(entity: object): unknown;
+  setState(entity: object, state: unknown): void;
+}
 
 /** A machine's data. In place of savepoints it keeps a list of what to undo. */
 export class MachineInstance implements Instance {
@@ -26,6 +32,7 @@ export class MachineInstance implements Instance {
   constructor(
     private readonly workflow: string,
     private readonly options: MachineOptions,
+    private readonly accessors?: StateAccessors,
   ) {
     this.id = options.id ?? workflow;
     this.label = `The machine ${quote(workflow)}`;
@@ -34,13 +41,15 @@ export class MachineInstance implements Instance {
 
   get state(): unknown {
     const { field } = this.options;
-    return field === undefined ? this.own.state : Reflect.get(this.entity, field);
+    if (field !== undefined) return Reflect.get(this.entity, field);
+    return this.accessors ? this.accessors.getState(this.entity) : this.own.state;
   }
 
   set state(state: unknown) {
     const { field } = this.options;
-    if (field === undefined) this.own.state = state;
-    else Reflect.set(this.entity, field, state);
+    if (field !== undefined) Reflect.set(this.entity, field, state);
+    else if (this.accessors) this.accessors.setState(this.entity, state);
+    else this.own.state = state;
   }
 
   /** The token of the latest visit that had timers or auto steps. */
@@ -50,14 +59,14 @@ export class MachineInstance implements Instance {
 
   /** Runs `work` as one transaction, and gives its result with what it has left to be done. */
   async transact<T>(work: () => Promise<T>): Promise<[T, Effect[]]> {
-    const result = await this.isolate(work, () => true);
+    const result = await this.inSavepoint(work, () => true);
     this.undo.length = 0;
     const effects = this.effects.splice(0);
     for (const effect of effects) if ('entry' in effect) this.remember(effect.entry);
     return [result, effects];
   }
 
-  async isolate<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T> {
+  async inSavepoint<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T> {
     const { length: undone } = this.undo;
     const { length: effects } = this.effects;
     const own = { visit: undefined, ...this.own };
@@ -112,12 +121,21 @@ export class MachineInstance implements Instance {
     this.own.deferred = events;
   }
 
+  async restore(message: Message): Promise<Message> {
+    return message;
+  }
+
   async record(entry: NewEntry): Promise<void> {
     if (this.options.history) this.effects.push({ entry });
   }
 
   async schedule(wakeup: Wakeup, delay: number): Promise<void> {
     this.effects.push({ wakeup, delay });
+  }
+
+  /** The driver cancels the timers of any visit but the current one. */
+  async cancelTimers(): Promise<void> {
+    this.own.visit = undefined;
   }
 
   async announceTransition(transitioned: Transitioned): Promise<void> {

@@ -7,11 +7,11 @@ import { Behaviour } from '../step/behaviour.js';
 import { advance, reset, start } from '../step/commands.js';
 import type { HistoryEntry } from '../step/instance.js';
 import { sentMessage } from '../step/message.js';
-import { available, can } from '../step/questions.js';
-import { receive } from '../step/receive.js';
+import { available, can } from '../step/queries.js';
 import { accepted, type CanResult, type ResetOptions, type SendOptions, type SendResult } from '../step/results.js';
+import { send as sendMessage } from '../step/send.js';
 import { Driver } from './driver.js';
-import { MachineInstance } from './machine-instance.js';
+import { MachineInstance, type StateAccessors } from './machine-instance.js';
 import type { MachineOptions } from './machine-options.js';
 
 /** A workflow running on one object in memory. Its calls take turns, and a step that throws is undone. */
@@ -53,14 +53,14 @@ export function createMachine<Flow extends WorkflowDefinition, Subject extends o
 export function createMachine(definition: WorkflowDefinition, options: MachineOptions = {}): Machine {
   assertWorkflow(definition, 'createMachine()');
   checkKnown('createMachine()', options, 'subject handlers field state id history onFailure onHookError');
-  const chart = checkedChart(definition);
   const { handlers = {} } = options;
-  const instance = new MachineInstance(chart.name, options);
-  const driver = new Driver(
-    new Behaviour(chart, { model: handlers, resolve: () => handlers }),
-    instance,
-    options.onFailure,
-  );
+  return machineOf(new Behaviour(checkedChart(definition), { model: handlers, resolve: () => handlers }), options);
+}
+
+export function machineOf(behaviour: Behaviour, options: MachineOptions, accessors?: StateAccessors): Machine {
+  const { chart } = behaviour;
+  const instance = new MachineInstance(chart.name, options, accessors);
+  const driver = new Driver(behaviour, instance, options.onFailure);
   instance.state = options.state ?? instance.state;
   instance.state = driver.newRun().state.name;
 
@@ -68,10 +68,7 @@ export function createMachine(definition: WorkflowDefinition, options: MachineOp
   const send: Machine['send'] = (event, ...[input, sendOptions]) => {
     const message = sentMessage(chart, event, input, sendOptions);
     message.catch(() => undefined);
-    return driver.submit(
-      async (run) => receive(run, await message, false),
-      async (run) => receive(run, await message, true),
-    );
+    return sendMessage((_, operation, queued) => driver.submit(operation, queued), message, sendOptions?.onError);
   };
   return {
     get state() {
@@ -96,8 +93,8 @@ export function createMachine(definition: WorkflowDefinition, options: MachineOp
     start: () => driver.submit(start),
     send,
     sendOrThrow: async (event, ...rest) => accepted(instance.label, event, await send(event, ...rest)),
-    can: (event, ...given) => driver.ask((run) => can(run, event, given)),
-    available: () => driver.ask(available),
+    can: (event, ...given) => driver.query((run) => can(run, event, given)),
+    available: () => driver.query(available),
     advance: (how = {}) => driver.submit((run) => advance(run, how)),
     reset: (state = chart.config.initial, how) =>
       driver.submit((run) => reset(run, state, { ...how, reason: how?.reason ?? 'reset' })),

@@ -1,5 +1,4 @@
 import { types } from 'node:util';
-import { causesOf } from '@oncommit/core/internal';
 import { raw, type Sql } from '@oncommit/outbox/internal';
 import type { TimeZone } from './time-zone.js';
 
@@ -55,12 +54,4 @@ export function hexOf(bytes: Uint8Array): string {
 export function integerOf(value: unknown): Sql | undefined {
   if (typeof value === 'boolean') return raw(Number(value));
   return typeof value === 'bigint' || Number.isSafeInteger(value) ? raw(String(value)) : undefined;
-}
-
-/** Whether the database gave one of these codes, wherever the ORM has put it. */
-export function hasCode(error: unknown, ...codes: readonly string[]): boolean {
-  return causesOf(error).some((cause) => {
-    const { code, errno, originalCode, meta } = cause as Record<string, unknown> & { meta?: { code?: unknown } };
-    return [code, errno, originalCode, meta?.code].some((found) => codes.includes(String(found)));
-  });
 }

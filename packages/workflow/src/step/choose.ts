@@ -1,7 +1,7 @@
 import { distinct, type Transition } from '../definition/chart.js';
 import type { Step } from '../definition/step.js';
 import { invoke, type Handler } from './behaviour.js';
-import type { Run, Signal } from './run.js';
+import type { Run, Origin } from './run.js';
 
 export type Choice = { readonly transition: Transition } | { readonly reasons: readonly string[] };
 
@@ -11,45 +11,50 @@ const needPayload = (): never => {
   throw PAYLOAD_NEEDED;
 };
 
-/** Lets a guard be asked without a payload: one that turns out to read it is given the benefit of the doubt. */
+/** Lets a guard be asked without a payload: one that turns out to read it counts as agreeing. */
 export const UNKNOWN_PAYLOAD: unknown = new Proxy({}, { get: needPayload, has: needPayload, ownKeys: needPayload });
 
 /** The first of the candidates whose guards all agree, or the reason that each was refused for. */
-export async function choose(run: Run, candidates: readonly Transition[], signal: Signal): Promise<Choice> {
+export async function choose(run: Run, candidates: readonly Transition[], origin: Origin): Promise<Choice> {
   const { name: from, final } = run.state;
   if (candidates.length === 0) return { reasons: [final ? 'final-state' : 'no-transition'] };
   const reasons: string[] = [];
   for (const transition of candidates) {
-    run.trying({ transition, signal });
-    const step = run.step(signal, from, transition.to ?? from);
+    run.noteCandidate({ transition, origin });
+    const step = run.step(origin, from, transition.to ?? from, transition.variant);
     const guards = run.behaviour.guards(transition, step);
     if (guards.length === 0) return { transition };
     // Whatever a refusing guard has written is undone. The savepoint costs nothing unless a guard runs a statement.
-    const reason = await run.isolate(
-      () => objection(run, guards, step),
+    const reason = await run.inSavepoint(
+      () => refusalOf(run, guards, step),
       (found) => found === undefined,
     );
     if (reason === undefined) return { transition };
     reasons.push(reason);
   }
-  run.trying(undefined);
+  run.noteCandidate(undefined);
   return { reasons: distinct(reasons) };
 }
 
-async function objection(run: Run, guards: readonly Handler[], step: Step): Promise<string | undefined> {
+async function refusalOf(run: Run, guards: readonly Handler[], step: Step): Promise<string | undefined> {
   for (const guard of guards) {
-    const answer = await (step.payload === UNKNOWN_PAYLOAD ? askBlind(run, guard, step) : invoke(guard, step));
+    const answer = await (step.payload === UNKNOWN_PAYLOAD ? askWithoutPayload(run, guard, step) : invoke(guard, step));
     if (answer !== true) return typeof answer === 'string' && answer !== '' ? answer : guard.label;
   }
   return undefined;
 }
 
-/** In a savepoint of its own, which the stand-in's throw dooms if it passes through a transactional method. */
-function askBlind(run: Run, guard: Handler, step: Step): Promise<unknown> {
-  return run.isolate(() => invoke(guard, step)).catch((error) => error === PAYLOAD_NEEDED || Promise.reject(error));
+/** It has a savepoint of its own, since a transactional method that the stand-in throws through marks it rollback-only. */
+async function askWithoutPayload(run: Run, guard: Handler, step: Step): Promise<unknown> {
+  try {
+    return await run.inSavepoint(() => invoke(guard, step));
+  } catch (error) {
+    if (error === PAYLOAD_NEEDED) return true;
+    throw error;
+  }
 }
 
-export async function chooseFor(run: Run, event: string, signal: Signal): Promise<Choice> {
+export async function chooseFor(run: Run, event: string, origin: Origin): Promise<Choice> {
   const candidates = run.state.transitions.filter((transition) => transition.event === event);
-  return run.chart.events.has(event) ? choose(run, candidates, signal) : { reasons: ['unknown-event'] };
+  return run.chart.events.has(event) ? choose(run, candidates, origin) : { reasons: ['unknown-event'] };
 }

@@ -2,15 +2,15 @@ import { EndlessChainError } from '../errors.js';
 import type { Deferred } from './instance.js';
 import { decide } from './receive.js';
 import type { Outcome, SendResult } from './results.js';
-import type { Job, Run } from './run.js';
+import type { Operation, Run } from './run.js';
 
-/** Runs a job and all that follows from it, and closes the run. */
-export async function complete(run: Run, job: Job): Promise<SendResult> {
+/** Runs an operation and all that follows from it, and closes the run. */
+export async function complete(run: Run, operation: Operation): Promise<SendResult> {
   try {
-    const outcome = await perform(run, job);
+    const outcome = await perform(run, operation);
     for (;;) {
       const status = await run.status();
-      if (run.waiting.length === 0) return { ...outcome, ...status };
+      if (run.followUps.length === 0) return { ...outcome, ...status };
       // A handler did not await its call, which has only now arrived.
       await perform(run, async () => outcome);
     }
@@ -19,17 +19,17 @@ export async function complete(run: Run, job: Job): Promise<SendResult> {
   }
 }
 
-/** A step, then what its handlers asked of their own entity, then the deferred events whose time has come. */
-export async function perform(run: Run, job: Job): Promise<Outcome> {
-  const outcome = await withFollowUps(run, job);
+/** A step, then what its handlers asked of their own entity, then the deferred events that can be taken now. */
+export async function perform(run: Run, operation: Operation): Promise<Outcome> {
+  const outcome = await withFollowUps(run, operation);
   if (run.mayReplay && run.chart.states.some(({ defer }) => defer.length > 0)) await replayDeferred(run);
   run.mayReplay = false;
   return outcome;
 }
 
-async function withFollowUps(run: Run, job: Job): Promise<Outcome> {
-  const outcome = await job(run);
-  for (let next = run.waiting.shift(); next; next = run.waiting.shift()) {
+async function withFollowUps(run: Run, operation: Operation): Promise<Outcome> {
+  const outcome = await operation(run);
+  for (let next = run.followUps.shift(); next; next = run.followUps.shift()) {
     run.countFollowUp();
     await run.instance.reload();
     await next(run);
@@ -39,36 +39,43 @@ async function withFollowUps(run: Run, job: Job): Promise<Outcome> {
 
 /** Offers the deferred events again, oldest first, starting over after each one that is taken or refused. */
 async function replayDeferred(run: Run): Promise<void> {
-  let held = await run.instance.deferred();
-  for (let index = 0; index < held.length;) {
-    const { event } = held[index] as Deferred;
+  let deferred = await run.instance.deferred();
+  for (let index = 0; index < deferred.length;) {
+    const { event } = deferred[index] as Deferred;
     const { defer, events } = run.state;
-    const stays = (defer.includes(event) && !events.includes(event)) || (await replay(run, held, index)) === 'deferred';
+    const stays =
+      (defer.includes(event) && !events.includes(event)) || (await replay(run, deferred, index)) === 'deferred';
     index = stays ? index + 1 : 0;
-    if (!stays) held = await run.instance.deferred();
+    if (!stays) deferred = await run.instance.deferred();
   }
 }
 
-async function replay(run: Run, held: readonly Deferred[], index: number): Promise<Outcome['outcome'] | 'postponed'> {
+async function replay(
+  run: Run,
+  deferred: readonly Deferred[],
+  index: number,
+): Promise<Outcome['outcome'] | 'postponed'> {
   const { instance } = run;
-  const { attempt } = run;
-  const offer: Job = async () => {
+  const { candidate } = run;
+  const message = deferred[index] as Deferred;
+  const seed = message.seed ?? run.keys.nextSeed();
+  const offer: Operation = async () => {
     await instance.reload();
-    await instance.setDeferred(held.toSpliced(index, 1));
-    return decide(run, held[index] as Deferred, true);
+    await instance.setDeferred(deferred.toSpliced(index, 1));
+    return decide(run, message, { noCaller: true, stored: true });
   };
   try {
-    const { outcome } = await run.isolate(
-      () => withFollowUps(run, offer),
+    const { outcome } = await run.inSavepoint(
+      () => run.keys.under(seed, () => withFollowUps(run, offer)),
       (result) => result.outcome !== 'deferred',
     );
     return outcome;
   } catch (error) {
     if (error instanceof EndlessChainError) throw error;
-    await postpone(run, held, index);
+    await postpone(run, deferred.with(index, { ...message, seed }), index);
     return 'postponed';
   } finally {
-    run.attempt = attempt;
+    run.candidate = candidate;
   }
 }
 
@@ -76,12 +83,12 @@ async function replay(run: Run, held: readonly Deferred[], index: number): Promi
  * A deferred event that throws must not undo the step that it waited for. It is delivered again like a trigger, with
  * retries, and those behind it follow in order.
  */
-async function postpone(run: Run, held: readonly Deferred[], index: number): Promise<void> {
+async function postpone(run: Run, deferred: readonly Deferred[], index: number): Promise<void> {
   const { instance } = run;
   run.visit = undefined;
   await instance.reload();
-  await instance.setDeferred(held.slice(0, index));
-  for (const { at, ...message } of held.slice(index)) {
+  await instance.setDeferred(deferred.slice(0, index));
+  for (const { at, ...message } of deferred.slice(index)) {
     if (message.key !== undefined) await instance.release(message.key);
     await instance.schedule({ kind: 'event', message }, 0);
   }

@@ -10,6 +10,12 @@ export interface Message {
   readonly key?: string;
   /** The id of the published event, if a trigger brought it. */
   readonly eventId?: string;
+  /** The version of the event that the payload is of. Default 1. */
+  readonly version?: number;
+  /** The schema gave the payload back as it was, so it can be checked again after a deploy. */
+  readonly unchanged?: boolean;
+  /** Set once it is deferred. Its steps' idempotency keys come from this, in whichever delivery it is tried. */
+  readonly seed?: string;
 }
 
 export interface Deferred extends Message {
@@ -17,7 +23,7 @@ export interface Deferred extends Message {
   readonly at: number;
 }
 
-/** One stay in a state that has timers or auto steps. Entering such a state replaces the one before. */
+/** The time from entering a state that has timers or auto steps until leaving it. Entering such a state replaces the one before. */
 export interface Visit {
   readonly token: string;
   readonly state: State;
@@ -78,7 +84,7 @@ export interface Instance {
   reload(): Promise<void>;
   save(): Promise<void>;
   /** Runs `work` in a savepoint. It is undone if it throws, or if `keep` refuses its result. */
-  isolate<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T>;
+  inSavepoint<T>(work: () => Promise<T>, keep: (result: T) => boolean): Promise<T>;
 
   /** Answers false if the key is taken. */
   claim(key: string): Promise<boolean>;
@@ -87,9 +93,13 @@ export interface Instance {
   setVisit(visit: Visit): Promise<void>;
   deferred(): Promise<readonly Deferred[]>;
   setDeferred(events: readonly Deferred[]): Promise<void>;
+  /** A message that has been stored, with its payload as today's code expects it. */
+  restore(message: Message): Promise<Message>;
   record(entry: NewEntry): Promise<void>;
 
   schedule(wakeup: Wakeup, delay: number): Promise<void>;
+  /** Removes the timers that have been scheduled so far and are not yet due. */
+  cancelTimers(): Promise<void>;
   announceTransition(transitioned: Transitioned): Promise<void>;
   announceRejection(rejected: Rejected): Promise<void>;
   reportHookError(error: unknown, hook: string): Promise<void>;

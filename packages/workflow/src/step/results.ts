@@ -42,6 +42,8 @@ export interface CanResult<Name extends State = State> {
 export interface SendOptions {
   /** The entity applies one event name with one key once, and answers `duplicate` from then on. */
   readonly idempotencyKey?: string | number | bigint;
+  /** If a handler throws, moves the entity to the transition's `onError` state, and then throws. Default `false`. */
+  readonly onError?: boolean;
 }
 
 export interface ResetOptions {

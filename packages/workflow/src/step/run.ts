@@ -6,44 +6,48 @@ import type { Behaviour } from './behaviour.js';
 import { checkpoint } from './checkpoint.js';
 import type { Instance, Message, Visit } from './instance.js';
 import type { Outcome, WorkflowStatus } from './results.js';
+import { StepKeys, type StepDelivery } from './step-keys.js';
 
-/** One thing that is asked of an entity. */
-export type Job = (run: Run) => Promise<Outcome>;
+/** What one call or delivery does to an entity. */
+export type Operation = (run: Run) => Promise<Outcome>;
 
-/** What sets a step off. */
-export interface Signal {
+/** What started a step. */
+export interface Origin {
   readonly cause: StepCause;
   readonly message?: Message;
   readonly error?: unknown;
 }
 
 /** The transition that was being tried, which decides what follows an error. */
-export interface Attempt {
+export interface Candidate {
   readonly transition: Transition;
-  readonly signal: Signal;
+  readonly origin: Origin;
 }
 
-/** One call's hold on an entity, from the lock to the result. */
+/** All the steps that one call or delivery takes on an entity, from the lock to the result. */
 export class Run {
   readonly chart: Chart;
   /** What handlers asked of their own entity. It waits until their step is complete, so neither overwrites the other. */
-  readonly waiting: Job[] = [];
-  /** Of the first step only: an error in a step that follows from it is its error. */
-  attempt: Attempt | undefined;
+  readonly followUps: Operation[] = [];
+  /** Only that of the first step is kept, since an error in a follow-up fails the first step too. */
+  candidate: Candidate | undefined;
   /** How many wake-ups have led to this run with no pause in between. All its steps pass that on. */
   chain = 0;
   /** A step has happened that a deferred event may have been waiting for. */
   mayReplay = false;
   /** The visit that this run has written, which spares reading it back. */
   visit: Visit | undefined;
-  /** The result is decided, and `waiting` is no longer looked at. */
+  /** The result is decided, and `followUps` is no longer looked at. */
   closed = false;
-  private followUps = 0;
+  readonly keys: StepKeys;
+  private followUpsRun = 0;
 
   constructor(
     readonly behaviour: Behaviour,
     readonly instance: Instance,
+    private readonly delivery?: StepDelivery,
   ) {
+    this.keys = new StepKeys(delivery);
     this.chart = behaviour.chart;
   }
 
@@ -66,37 +70,42 @@ export class Run {
   }
 
   /** The argument for handlers. */
-  step({ cause, message, error }: Signal, from: State | undefined, to: State): Step {
+  step({ cause, message, error }: Origin, from: State | undefined, to: State, variant = 0): Step {
     const { id, entity } = this.instance;
     const { event, payload } = message ?? {};
-    const step = { workflow: this.chart.name, id, entity, cause, event, payload, from, to };
+    let step: Step = { workflow: this.chart.name, id, entity, cause, event, payload, from, to };
+    if (this.delivery) {
+      const { attempt, signal } = this.delivery;
+      const idempotencyKey = this.keys.keyOf([cause, event ?? '', String(from ?? ''), String(to), variant]);
+      step = { ...step, attempt, signal, idempotencyKey };
+    }
     return cause === 'error' ? { ...step, error } : step;
   }
 
   /** Runs `work` in a savepoint. If that is undone, so are its changes to the entity and the calls that it left waiting. */
-  async isolate<T>(work: () => Promise<T>, keep: (result: T) => boolean = () => true): Promise<T> {
-    const { length } = this.waiting;
+  async inSavepoint<T>(work: () => Promise<T>, keep: (result: T) => boolean = () => true): Promise<T> {
+    const { length } = this.followUps;
     const restoreEntity = checkpoint(this.instance.entity);
     let kept = false;
     try {
-      const result = await this.instance.isolate(work, keep);
+      const result = await this.instance.inSavepoint(work, keep);
       kept = keep(result);
       return result;
     } finally {
       if (!kept) {
-        this.waiting.splice(length);
+        this.followUps.splice(length);
         restoreEntity();
       }
     }
   }
 
-  trying(attempt: Attempt | undefined): void {
-    if (this.followUps === 0) this.attempt = attempt;
+  noteCandidate(candidate: Candidate | undefined): void {
+    if (this.followUpsRun === 0) this.candidate = candidate;
   }
 
   /** Counts a step that another step of this run has caused. */
   countFollowUp(): void {
-    this.limitChain(++this.followUps);
+    this.limitChain(++this.followUpsRun);
   }
 
   limitChain(length: number): void {

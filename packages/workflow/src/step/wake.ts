@@ -3,22 +3,24 @@ import { choose } from './choose.js';
 import { move, startTimers, take } from './move.js';
 import { receive } from './receive.js';
 import type { Outcome } from './results.js';
-import type { Attempt, Run } from './run.js';
+import type { Candidate, Run } from './run.js';
 
 const STALE: Outcome = { outcome: 'rejected', reasons: ['stale'] };
 
 /** Runs a timer, an auto step, or an event that no caller is waiting for. */
 export async function wake(run: Run, wakeup: Wakeup): Promise<Outcome> {
-  if (wakeup.kind === 'event') return receive(run, wakeup.message, true);
+  if (wakeup.kind === 'event') return receive(run, wakeup.message, { noCaller: true, stored: true });
   const { state } = run;
   if (!(await enterVisit(run, wakeup))) return STALE;
 
   const after = wakeup.kind === 'timer' ? wakeup.after : undefined;
-  const candidates = state.transitions.filter((way) => way.kind === wakeup.kind && way.after === after);
-  const signal = { cause: wakeup.kind };
-  const choice = await choose(run, candidates, signal);
-  if ('transition' in choice) return take(run, choice.transition, signal);
-  // A guarded auto transition that stays shut is ordinary. A timer that passes unused explains why an entity is stuck.
+  const candidates = state.transitions.filter(
+    (transition) => transition.kind === wakeup.kind && transition.after === after,
+  );
+  const origin = { cause: wakeup.kind };
+  const choice = await choose(run, candidates, origin);
+  if ('transition' in choice) return take(run, choice.transition, origin);
+  // A guarded auto transition whose guard refuses is ordinary. A refused timer is recorded, since it explains why an entity is stuck.
   if (wakeup.kind === 'timer' && candidates.length > 0) {
     const { name } = state;
     await run.instance.record({ from: name, to: name, event: null, cause: 'timer', outcome: 'rejected', ...choice });
@@ -30,7 +32,7 @@ export async function wake(run: Run, wakeup: Wakeup): Promise<Outcome> {
 export async function recover(
   run: Run,
   wakeup: Wakeup,
-  { transition, signal }: Attempt,
+  { transition, origin }: Candidate,
   error: unknown,
 ): Promise<Outcome> {
   const { state, instance } = run;
@@ -41,7 +43,7 @@ export async function recover(
   } else if (!(await enterVisit(run, wakeup))) return STALE;
 
   return move(run, {
-    signal: { ...signal, cause: 'error', error },
+    origin: { ...origin, cause: 'error', error },
     from: state.name,
     leave: state,
     to: run.target(transition.onError as string),

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
+import { TransactionalMap } from '@oncommit/outbox/internal';
 import type { EntityId } from '../definition/step.js';
 import { copyOf } from './changes.js';
-import { ScopedMap } from './scoped-map.js';
 import { stateIn, type WorkflowStore } from './store.js';
 
 export interface MemoryStoreOptions<Entity> {
@@ -28,7 +28,7 @@ export function memoryStore<Entity extends object = any>(
   options: MemoryStoreOptions<Entity> = {},
 ): MemoryStore<Entity> {
   const { state = 'state', id: idField = 'id', entities = [] } = options;
-  const rows = new ScopedMap<Entity>();
+  const rows = new TransactionalMap<Entity>();
   const getId = (entity: Entity): EntityId => Reflect.get(entity, idField) as EntityId;
   const get = (id: EntityId): Entity | undefined => copyOf(rows.get(String(id)));
   const put = (entity: Entity): void => {
@@ -45,7 +45,7 @@ export function memoryStore<Entity extends object = any>(
     put,
     load: get,
     save: put,
-    delete: (id) => rows.set(String(id), undefined),
+    delete: (id) => rows.delete(String(id)),
     all: () => rows.entries().map(([, entity]) => copyOf(entity)),
     create(fields: Entity, initial) {
       const entity = Object.assign(copyOf(fields), { [idField]: getId(fields) ?? randomUUID(), [state]: initial });

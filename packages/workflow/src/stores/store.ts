@@ -1,5 +1,6 @@
 import type { Database } from '@oncommit/core/internal';
 import type { State } from '../state.js';
+import type { Chart } from '../definition/chart.js';
 import type { EntityId } from '../definition/step.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
@@ -7,7 +8,7 @@ type Awaitable<Value> = Value | PromiseLike<Value>;
 /* eslint-disable @typescript-eslint/no-explicit-any -- users' methods state the types of their own ids and states */
 /** Loads and saves the entities of a workflow. Its methods are called inside the step's transaction. */
 export interface WorkflowStore<Entity extends object = any> {
-  /** `lock` is true for a step, and false for a question such as `can`. An id may arrive as a string. */
+  /** `lock` is true for a step, and false for a query such as `can`. An id may arrive as a string. */
   load(id: any, options: { lock: boolean }): Awaitable<Entity | null | undefined>;
   save(entity: Entity): unknown;
   /** `null` or `undefined` stands for the initial state. */
@@ -28,7 +29,7 @@ export interface WorkflowStore<Entity extends object = any> {
 /** A store that is made for each application, on the outbox's connection. */
 export interface StoreFactory<Entity extends object> {
   /** @internal */
-  open(database: Database): WorkflowStore<Entity>;
+  open(database: Database, chart: Chart): WorkflowStore<Entity>;
   /** Only carries the type. */
   readonly entity?: Entity;
 }

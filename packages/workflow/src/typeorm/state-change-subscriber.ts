@@ -16,7 +16,7 @@ export class StateChangeSubscriber implements EntitySubscriberInterface {
       if (wanted === undefined || String(wanted) === String(stored)) continue;
       const chart = new Chart(flow);
       const [from, to] = [chart.find(stored), chart.find(wanted)];
-      const targets = [from?.name, ...(from?.transitions.flatMap((way) => [way.to, way.onError]) ?? [])];
+      const targets = [from?.name, ...(from?.transitions.flatMap(({ to, onError }) => [to, onError]) ?? [])];
       if (to && targets.some((target) => target !== undefined && chart.find(target) === to)) continue;
       throw new IllegalStateChangeError(
         `save() cannot change ${metadata.name}.${field} from ${quote(stored)} to ${quote(wanted)}: the workflow ` +

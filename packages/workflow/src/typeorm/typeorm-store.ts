@@ -14,6 +14,7 @@ import { quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
 import type { WorkflowDialect } from '../sql/dialect.js';
 import { isSameId, type StoreFactory, type WorkflowStore } from '../stores/store.js';
 import { Baseline } from './baseline.js';
+import { checkStateField, DroppedFields } from './misspellings.js';
 import { savedBySteps } from './state-change-subscriber.js';
 import { updateColumns, type Column } from './update-columns.js';
 
@@ -30,10 +31,12 @@ export function typeOrmStore<Entity extends ObjectLiteral>(
 ): StoreFactory<Entity> {
   if (!entity) throw new TypeError('typeOrmStore() needs an entity. If it is undefined, look for a circular import.');
   return {
-    open({ adapter, name }) {
+    open({ adapter, name }, chart) {
       const dataSource = adapter.client as DataSource | undefined;
-      if (dataSource?.hasMetadata?.(entity))
+      if (dataSource?.hasMetadata?.(entity)) {
+        checkStateField(dataSource.getMetadata(entity), field, chart);
         return new TypeOrmStore(dataSource, dialectNamed(adapter.dialect), entity, field, options) as WorkflowStore;
+      }
       throw new WorkflowSetupError(
         `typeOrmStore() cannot find ${(entity as { name?: string }).name ?? 'its entity'} on the outbox's connection, ` +
           `'${name}'. Add it to the entities of that DataSource, or use tableStore() with another ORM.`,
@@ -47,6 +50,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
   private readonly repository: Repository<ObjectLiteral>;
   private readonly id: Column;
   private readonly state: Column;
+  private readonly droppedFields: DroppedFields;
   private readonly baselines = new WeakMap<object, Baseline>();
 
   constructor(
@@ -66,6 +70,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
           'selected and updated. For anything else, write a store of your own.',
       );
     }
+    this.droppedFields = new DroppedFields(metadata);
     this.id = id;
     this.state = state;
   }
@@ -96,6 +101,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
 
   async create(fields: ObjectLiteral, state: State): Promise<ObjectLiteral> {
     const entity = this.repository.create(fields);
+    this.droppedFields.warnOf(fields, entity);
     this.setState(entity, state);
     // On PostgreSQL an insert leaves out a generated id, and so would make a copy.
     const generated = this.id.isGenerated && this.repository.hasId(entity);

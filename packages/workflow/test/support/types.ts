@@ -100,6 +100,11 @@ await engine.send(flow, 1, Paid, { orderId: 1, cents: '5' });
 await engine.send(flow, 1, Paid);
 // @ts-expect-error a misspelt state
 await engine.reset(flow, 1, 'payed', { reason: 'typo' });
+await engine.start<typeof flow, Order>(flow, { cents: 1 });
+await engine.start<typeof flow>(flow, { anything: 1 });
+// @ts-expect-error a misspelt field
+await engine.start<typeof flow, Order>(flow, { sents: 1 });
+export const unstored: number = (await engine.createMachine(flow, { subject: { cents: 1 } })).context.cents;
 
 enum Level {
   Low,

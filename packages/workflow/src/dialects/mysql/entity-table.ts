@@ -1,9 +1,9 @@
 import { types } from 'node:util';
-import { list, raw, sql, type Sql, type SqlValue } from '@oncommit/outbox/internal';
+import { hasCode, list, raw, sql, type Sql, type SqlValue } from '@oncommit/outbox/internal';
 import { Catalogue } from '../../sql/catalogue.js';
 import type { Columns, EntityTable, Row, TableAccess } from '../../sql/dialect.js';
 import { PROBES, zonesOf } from '../../sql/time-zone.js';
-import { hasCode, hexOf, integerOf, jsonOf, momentOf, readInZone, textOf } from '../../sql/values.js';
+import { hexOf, integerOf, jsonOf, momentOf, readInZone, textOf } from '../../sql/values.js';
 
 const UNKNOWN_COLUMN = '1054';
 const DATES = ['datetime', 'timestamp', 'date'];
@@ -20,7 +20,7 @@ export class MysqlEntityTable implements EntityTable {
     try {
       return await select();
     } catch (error) {
-      if (!hasCode(error, UNKNOWN_COLUMN)) throw error;
+      if (!hasCode(error, [UNKNOWN_COLUMN])) throw error;
       // A migration may have dropped a column of dates.
       this.catalogue.forget();
       return select();

@@ -1,6 +1,6 @@
+import { hasCode } from '@oncommit/outbox/internal';
 import type { WorkflowDialect } from '../../sql/dialect.js';
 import { KEYS } from '../../sql/tables.js';
-import { hasCode } from '../../sql/values.js';
 import { PostgresEntityTable } from './entity-table.js';
 import { postgresJournal } from './journal.js';
 
@@ -17,5 +17,5 @@ export const postgres: WorkflowDialect = {
   entityTable: (table) => new PostgresEntityTable(table),
   // Unlike FOR UPDATE, the step's lock lets other transactions insert rows that refer to the entity.
   typeOrm: { step: 'for_no_key_update', exclusive: 'pessimistic_write', staleReads: false },
-  isMalformedId: (error) => hasCode(error, INVALID_TEXT, OUT_OF_RANGE),
+  isMalformedId: (error) => hasCode(error, [INVALID_TEXT, OUT_OF_RANGE]),
 };
