@@ -1,6 +1,5 @@
 import { TransactionSetupError } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
-import { KnexBasedAdapter } from '@oncommit/sql/internal';
+import { checkOptions, KnexBasedAdapter } from '@oncommit/sql/kit';
 import type { Knex } from 'knex';
 
 export interface KnexAdapterOptions {
@@ -22,7 +21,7 @@ export class KnexTransactionAdapter<Client extends KnexLike = Knex> extends Knex
     if (typeof knex?.queryBuilder !== 'function' || knex.isTransaction) {
       throw new TransactionSetupError('KnexTransactionAdapter needs a Knex instance. Is it in the `inject` list?');
     }
-    checkKnown('KnexTransactionAdapter', options, 'fuseBegin');
+    checkOptions('KnexTransactionAdapter', options, 'fuseBegin');
     super(knex, options);
     this.client = knex;
   }

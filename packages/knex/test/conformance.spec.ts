@@ -5,10 +5,12 @@ import { sqlite3 } from '@test/support/sqlite3';
 import Sqlite3Client from 'knex/lib/dialects/sqlite3';
 import { openKnex } from './subject';
 
-describeEachDialect('Knex conformance', (dialect) => itConforms(dialect, openKnex));
+describeEachDialect('Knex conformance', (dialect) =>
+  itConforms(dialect, openKnex, { offers: ['bypass', 'stream', 'onSocket'] }),
+);
 
 describeWith('mysql', 'Knex conformance on the mariadb driver', () =>
-  itConforms('mysql', (settings) => openKnex(settings, { client: 'mariadb' })),
+  itConforms('mysql', (settings) => openKnex(settings, { client: 'mariadb' }), { offers: ['bypass', 'stream'] }),
 );
 
 describe('Knex conformance on the sqlite3 driver', () => {

@@ -1,5 +1,7 @@
 import { KnexTransactionAdapter } from '@oncommit/knex';
+import { queryWithCallback } from '@test/support/sockets';
 import createKnex from 'knex';
+import Runner from 'knex/lib/execution/runner';
 
 const DEFAULT_CLIENTS = { postgres: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' };
 
@@ -30,6 +32,14 @@ export function openKnex({ dialect, url, poolSize = 4 }, config: any = {}) {
     async begin() {
       const trx = await knex.transaction();
       return { query: (sql) => queryOnHandle(trx, sql), commit: () => trx.commit(), rollback: () => trx.rollback() };
+    },
+    secondAdapter: () => new KnexTransactionAdapter(knex),
+    // A runner that the adapter has not seen.
+    bypass: (sql) => new Runner(knex.client, knex.raw(sql)).run(),
+    stream: (sql) => knex.raw(sql).stream(),
+    async onSocket(callback) {
+      const connection = await knex.client.acquireConnection();
+      await queryWithCallback(connection, callback).finally(() => knex.client.releaseConnection(connection));
     },
     close: () => knex.destroy(),
   };

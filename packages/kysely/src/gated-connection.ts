@@ -1,6 +1,6 @@
 import { IllegalTransactionStateError, type BeginOptions, type Gate, type ManualTransaction } from '@oncommit/core';
-import { type SqlAdapter } from '@oncommit/sql';
-import { Cancellation, readThroughGate } from '@oncommit/sql/internal';
+import type { SqlAdapter } from '@oncommit/sql';
+import { Cancellation, readThroughGate } from '@oncommit/sql/kit';
 import type { CompiledQuery, ConnectionProvider, DatabaseConnection, QueryResult } from 'kysely';
 import type { Connection } from './pooled-connection.js';
 

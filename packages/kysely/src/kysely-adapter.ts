@@ -1,36 +1,48 @@
-import { TransactionSetupError, type AdapterSession, type Gate, type SideConnection } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
+import {
+  TransactionContext,
+  TransactionSetupError,
+  type AdapterSession,
+  type Gate,
+  type SideConnection,
+} from '@oncommit/core';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
 import {
   beginOptionsOf,
+  checkOptions,
   HandleSession,
   openSideConnectionOf,
   poolSizeOf,
   undoAll,
+  type Probe,
+} from '@oncommit/sql/kit';
+import {
+  CompiledQuery,
+  sql,
+  Transaction,
+  type DatabaseConnection,
+  type Kysely,
+  type TransactionBuilder,
   type TransactionSettings,
-} from '@oncommit/sql/internal';
-import { CompiledQuery, Transaction, type DatabaseConnection, type Kysely, type TransactionBuilder } from 'kysely';
+} from 'kysely';
+import type { Access, AnyKysely } from './access.js';
 import { GatedConnection, providerOn } from './gated-connection.js';
-import { internalsOf, type KyselyInternals } from './kysely-internals.js';
+import { inspectedAccess } from './inspected-access.js';
+import { checkExecutor, DERIVING_METHODS } from './kysely-internals.js';
+import { poolAccess } from './pool-access.js';
 import { PooledConnection, type Connection } from './pooled-connection.js';
 
 export interface KyselyAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** The pool that the dialect was given, or on SQLite its database. Without it, `node:inspector` is used to find it. */
+  pool?: object;
 }
 
-type AnyKysely = Kysely<unknown>;
+// All adapters of one instance share these, since only the first one's overrides are installed.
+const accesses = new WeakMap<object, Access>();
+const pooledConnections = new WeakMap<DatabaseConnection, PooledConnection>();
+const joinedInstances = new WeakSet<AnyKysely>();
 
-/** The methods that return a new instance on the same driver, in any supported version. */
-const DERIVING = [
-  'withPlugin',
-  'withoutPlugins',
-  'withSchema',
-  'withTables',
-  '$extendTables',
-  '$omitTables',
-  '$pickTables',
-];
 /** The default of both `pg` and `mysql2`. */
 const USUAL_POOL_SIZE = 10;
 
@@ -38,8 +50,7 @@ const USUAL_POOL_SIZE = 10;
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- a Kysely instance is invariant in its tables
 export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> extends SqlAdapter<Client, Connection> {
   readonly client: Client;
-  private readonly internals: KyselyInternals;
-  private readonly pooled = new WeakMap<DatabaseConnection, PooledConnection>();
+  private readonly access: Access;
 
   constructor(
     db: Client,
@@ -48,48 +59,59 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
     if (typeof db?.getExecutor !== 'function' || db.isTransaction) {
       throw new TransactionSetupError('KyselyTransactionAdapter needs a Kysely instance. Is it in the `inject` list?');
     }
-    checkKnown('KyselyTransactionAdapter', options, 'fuseBegin');
-    const internals = internalsOf(db);
-    super(internals.nativeDriver.dialect);
+    checkOptions('KyselyTransactionAdapter', options, 'fuseBegin', 'pool');
+    checkExecutor(db);
+    // Every instance that derives from another shares its dialect adapter.
+    const { adapter: family } = db.getExecutor();
+    const access =
+      accesses.get(family) ?? (options.pool === undefined ? inspectedAccess(db) : poolAccess(db, options.pool));
+    accesses.set(family, access);
+    super(access.driver.dialect);
     this.client = db;
-    this.internals = internals;
+    this.access = access;
+  }
+
+  override get poolKey(): object {
+    return this.client.getExecutor().adapter;
   }
 
   get poolSize(): number {
     if (this.sharedConnection) return 1;
-    const pool = this.internals.pool();
+    const pool = this.access.pool();
     return pool ? poolSizeOf(pool) : USUAL_POOL_SIZE;
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
     if (this.sharedConnection) return undefined;
     return async () => {
-      await this.internals.props.driver.init();
-      return openSideConnectionOf(this, this.internals.pool() as object);
+      await TransactionContext.detach(this.access.init);
+      return openSideConnectionOf(this, this.access.pool() as object);
     };
   }
 
   async connect(): Promise<Connection> {
-    const { props, nativeDriver, log } = this.internals;
-    const kysely = await props.driver.acquireConnection();
-    const release = (): void => void props.driver.releaseConnection(kysely).catch(() => undefined);
-    let pooled = this.pooled.get(kysely);
+    const { access } = this;
+    const { kysely, release } = await TransactionContext.detach(access.acquire);
+    let pooled = pooledConnections.get(kysely);
     try {
-      if (!pooled) this.pooled.set(kysely, (pooled = new PooledConnection(nativeDriver, kysely)));
+      if (!pooled) {
+        pooled = new PooledConnection(access.driver, kysely, access.nativeOf(kysely));
+        pooledConnections.set(kysely, pooled);
+      }
     } catch (error) {
       release();
       throw error;
     }
-    return pooled.borrow({ release, log: log.isLevelEnabled('query') ? this.logCommand : undefined }, this.options);
+    const log = access.log?.isLevelEnabled('query') ? this.logCommand : undefined;
+    return pooled.borrow({ release, log }, this.options);
   }
 
   openSession(gate: Gate<Connection>): AdapterSession<Connection> {
     return new HandleSession(gate, this.handleOn);
   }
 
-  /** Every derived instance shares the provider and the driver, so nothing can escape, whenever it was made. */
   protected override install(): () => void {
-    const { provider, props } = this.internals;
+    const { provider, props } = this.access;
     const onGated = (key: keyof typeof props.driver, run: (on: GatedConnection, argument: never) => Promise<void>) =>
       overrideMethod(props.driver, key, (original) => {
         const call = original as (...args: unknown[]) => Promise<void>;
@@ -107,16 +129,35 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
       onGated('savepoint', (on, name) => on.begin({}, name)),
       onGated('releaseSavepoint', (on, name) => on.end('commit', name)),
       onGated('rollbackToSavepoint', (on, name) => on.end('rollback', name).then(() => on.begin({}, name))),
-      this.joinTransactions(this.client as AnyKysely),
+      this.access.guard(this),
     );
+  }
+
+  /** An instance that was derived from a joined one has its overrides already. */
+  protected override installations(): [object, () => (() => void) | undefined][] {
+    const { client } = this;
+    const join = (): (() => void) => undoAll(this.access.redirectStatements?.(client), this.joinTransactions(client));
+    return [[client, () => (joinedInstances.has(client) ? undefined : join())]];
+  }
+
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    // A plugin may need a request's context, or fail on a statement that names no table.
+    const db = this.client.withoutPlugins();
+    await probe('a sql template', () => sql`SELECT 1`.execute(db));
+    await probe('a builder', () => db.selectNoFrom(sql.lit(1).as('one')).execute());
+    await probe('transaction()', () => this.client.transaction().execute(async () => {}));
+    await probe('startTransaction()', async () => (await db.startTransaction().execute()).rollback().execute());
   }
 
   /** The callback form needs the callback itself, which the driver never sees. */
   private joinTransactions(db: AnyKysely): () => void {
     const derivable = db as unknown as Record<string, (...args: unknown[]) => AnyKysely>;
+    joinedInstances.add(db);
     return undoAll(
+      () => void joinedInstances.delete(db),
+      this.access.redirectTransactions?.(db),
       overrideMethod(db, 'transaction', (original) => () => this.transactionBuilder(db, original(), {})),
-      ...DERIVING.filter((key) => key in db).map((key) =>
+      ...DERIVING_METHODS.filter((key) => key in db).map((key) =>
         overrideMethod(derivable, key, (original) => (...args) => {
           const derived = original(...args);
           this.joinTransactions(derived);
@@ -142,11 +183,11 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
 
   private readonly handleOn = (gate: Gate<Connection>, db = this.client as AnyKysely): Transaction<unknown> => {
     const executor = db.getExecutor().withConnectionProvider(providerOn(this, gate));
-    return new Transaction({ ...this.internals.props, executor });
+    return new Transaction({ ...this.access.props, executor });
   };
 
-  private readonly logCommand = (sql: string): void => {
-    const event = { level: 'query', query: CompiledQuery.raw(sql), queryDurationMillis: 0 } as const;
-    this.internals.log.query(() => event).catch(() => undefined);
+  private readonly logCommand = (command: string): void => {
+    const event = { level: 'query', query: CompiledQuery.raw(command), queryDurationMillis: 0 } as const;
+    this.access.log?.query(() => event).catch(() => undefined);
   };
 }

@@ -1,7 +1,6 @@
 import { overrideMethod, PgConnection, type Lender, type PgClient, type PgConnectionOptions } from '@oncommit/sql';
-import { queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/internal';
+import { queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/kit';
 import type { DatabaseConnection } from 'kysely';
-import { nativeConnectionOf } from './kysely-internals.js';
 
 /** A borrowed connection, with Kysely's own wrapper of it, which logs and shapes results. */
 export type Connection = DriverConnection & { readonly kysely: DatabaseConnection };
@@ -14,8 +13,8 @@ export class PooledConnection {
   constructor(
     private readonly driver: Driver,
     private readonly kysely: DatabaseConnection,
+    native: object,
   ) {
-    const native = nativeConnectionOf(kysely);
     this.native = driver.dialect.name === 'postgres' ? this.divert(native as PgClient) : native;
   }
 

@@ -1,4 +1,3 @@
-import { Session } from 'node:inspector';
 import { runInThisContext } from 'node:vm';
 
 interface PrivateProperty {
@@ -11,14 +10,15 @@ const KEEP = 'function (name, value) { this.fields.push([name, value]); }';
 
 /**
  * The objects in the `#private` fields of `target`, by name; a subclass and its parent may share one.
- * Kysely offers no way from an instance to its pool, whose size, errors and cancellation the guarantees depend on.
+ * Kysely has no way from an instance to its pool, whose size, errors and cancellation the guarantees depend on.
  * This session is in-process and synchronous: it opens no port, and enables no debugger.
  */
 export function privateFieldsOf(target: object): [name: string, value: object][] {
   const mailbox = { target, fields: [] as [string, object][] };
   // The inspector evaluates in the main context, which under a test runner is not this module's.
   const main: Record<symbol, unknown> = runInThisContext('globalThis');
-  const session = new Session();
+  // Loaded only here, since Node.js can be built without it.
+  const session = new (process.getBuiltinModule('node:inspector').Session)();
   const post = <Result>(method: string, parameters: object): Result => {
     let answer: { error: unknown; result: unknown } | undefined;
     session.post(method, { ...parameters, objectGroup: KEY }, (error, result) => (answer = { error, result }));

@@ -2,4 +2,10 @@ import { itConforms } from '@test/support/conformance';
 import { describeEachDialect } from '@test/support/databases';
 import { openKysely } from './subject';
 
-describeEachDialect('Kysely conformance', (dialect) => itConforms(dialect, openKysely));
+const offers = ['bypass', 'onSocket'];
+
+describeEachDialect('Kysely conformance', (dialect) => itConforms(dialect, openKysely, { offers }));
+
+describeEachDialect('Kysely conformance with the option pool', (dialect) =>
+  itConforms(dialect, (settings) => openKysely(settings, { givePool: true }), { offers, random: { trees: 5 } }),
+);

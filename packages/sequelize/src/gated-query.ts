@@ -1,19 +1,18 @@
-import type { Gate } from '@oncommit/core';
+import { IllegalTransactionStateError } from '@oncommit/core';
 import { PgConnection, type SqlAdapter } from '@oncommit/sql';
-import { nativeOf, queryPg, type DriverConnection } from '@oncommit/sql/internal';
+import { nativeOf, queryPg, type DriverConnection } from '@oncommit/sql/kit';
 import type { QueryClass } from './sequelize-internals.js';
-import type { SequelizeSession } from './sequelize-session.js';
-
-/** What Sequelize holds in place of a connection. The statement gets a real one when its turn comes. */
-export class Ticket {
-  constructor(readonly gate: Gate<DriverConnection>) {}
-}
+import { GatedConnection, type SequelizeSession } from './sequelize-session.js';
 
 /** Extends the dialect's own class, so logging, results and errors stay Sequelize's. Hooks run outside the turn. */
 export function defineGatedQuery(adapter: SqlAdapter<unknown, DriverConnection>, Query: QueryClass): QueryClass {
   return class GatedQuery extends Query {
     override async run(sql: string, parameters?: unknown): Promise<unknown> {
-      if (!(this.connection instanceof Ticket)) return super.run(sql, parameters);
+      if (!(this.connection instanceof GatedConnection)) {
+        // A statement that names a transaction of Sequelize's own, or `null`, has asked to stay outside.
+        if (this.options.transaction === undefined && adapter.gate()?.transactional) throw notJoined();
+        return super.run(sql, parameters);
+      }
       const { gate } = this.connection;
       // After a deadlock Sequelize would roll back by itself, in the middle of this turn.
       this.options.transaction = undefined;
@@ -34,6 +33,13 @@ export function defineGatedQuery(adapter: SqlAdapter<unknown, DriverConnection>,
       return result;
     }
   };
+}
+
+function notJoined(): IllegalTransactionStateError {
+  return new IllegalTransactionStateError(
+    "Sequelize was about to run a statement of a transaction on another connection than the transaction's. Use a " +
+      'version of Sequelize that the adapter supports.',
+  );
 }
 
 type Callback = (error: unknown, result?: unknown) => void;

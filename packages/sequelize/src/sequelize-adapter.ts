@@ -7,14 +7,31 @@ import {
   type IsolationLevel,
   type SideConnection,
 } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
-import { beginOptionsOf, drivers, undoAll, type Driver, type DriverConnection } from '@oncommit/sql/internal';
-import type { Sequelize } from 'sequelize';
-import { defineGatedQuery, Ticket } from './gated-query.js';
-import type { ConnectionRequest, Namespace, Options, SequelizeInternals, Work } from './sequelize-internals.js';
 import {
-  defineJoinedTransaction,
+  beginOptionsOf,
+  checkOptions,
+  drivers,
+  guardPool,
+  undoAll,
+  type Driver,
+  type DriverConnection,
+  type Probe,
+} from '@oncommit/sql/kit';
+import type { Sequelize } from 'sequelize';
+import { joinFindOrCreate } from './find-or-create.js';
+import { defineGatedQuery } from './gated-query.js';
+import {
+  checkSequelize,
+  type ConnectionRequest,
+  type Namespace,
+  type Options,
+  type SequelizeInternals,
+  type Work,
+} from './sequelize-internals.js';
+import {
+  GatedConnection,
+  joinedTransactionOf,
   SequelizeSession,
   type JoinedTransaction,
   type JoinedTransactionClass,
@@ -32,6 +49,10 @@ const DRIVERS: Record<string, Driver | undefined> = {
   sqlite: drivers.sqlite3,
 };
 
+const remedy =
+  'Use a version of Sequelize that the adapter supports. To work outside the transaction, pass `transaction: null` ' +
+  'or use NOT_SUPPORTED.';
+
 /** Makes a Sequelize instance and all its models join the current transaction. */
 export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> extends SqlAdapter<
   Client,
@@ -46,7 +67,7 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     sequelize: Client,
     private readonly options: SequelizeAdapterOptions = {},
   ) {
-    checkKnown('SequelizeTransactionAdapter', options, 'fuseBegin');
+    checkOptions('SequelizeTransactionAdapter', options, 'fuseBegin');
     if (typeof sequelize?.getDialect !== 'function') {
       throw new TransactionSetupError(
         'SequelizeTransactionAdapter needs a Sequelize instance. Is it in the `inject` list?',
@@ -59,11 +80,12 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
           `Use ${Object.keys(DRIVERS).join(', ')}.`,
       );
     }
+    checkSequelize(sequelize, driver !== drivers.sqlite3);
     super(driver.dialect);
     this.client = sequelize;
     this.sequelize = sequelize as unknown as SequelizeInternals;
     this.driver = driver;
-    this.Handle = defineJoinedTransaction(sequelize, this.sequelize.constructor.Transaction);
+    this.Handle = joinedTransactionOf(sequelize, this.sequelize.constructor.Transaction);
   }
 
   get poolSize(): number {
@@ -76,6 +98,10 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
 
   get preferredIsolation(): IsolationLevel | undefined {
     return beginOptionsOf(this.sequelize.options).isolation;
+  }
+
+  get timeZone(): string | undefined {
+    return this.dialect === 'mysql' ? this.sequelize.options.timezone : undefined;
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
@@ -93,7 +119,9 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
   async connect({ replica }: { replica: boolean }): Promise<DriverConnection> {
     const { sequelize, driver } = this;
     const manager = sequelize.connectionManager;
-    const native: { uuid?: string } = await manager.getConnection(replica ? { type: 'SELECT' } : {});
+    const native: { uuid?: string } = await TransactionContext.detach(() =>
+      manager.getConnection(replica ? { type: 'SELECT' } : {}),
+    );
     // Sequelize's log tells transactions apart by this id.
     const log = (sql: string): void => sequelize.log(`Executing (${(native.uuid ??= randomUUID())}): ${sql}`);
     const release = (broken: boolean): void => {
@@ -109,6 +137,10 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     return new SequelizeSession(gate, this.Handle);
   }
 
+  sqliteDate(date: Date): string {
+    return date.toISOString().replace('T', ' ').replace('Z', ' +00:00');
+  }
+
   protected override install(): () => void {
     const { sequelize } = this;
     const { connectionManager: manager, dialect, constructor } = sequelize;
@@ -118,19 +150,36 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     return undoAll(
       overrideMethod(dialect, 'Query', () => GatedQuery),
       overrideMethod(sequelize, 'constructor', () => new Proxy(constructor, { get }) as typeof constructor),
+      this.dialect === 'sqlite'
+        ? guardPool(this, manager, 'getConnection', { remedy })
+        : guardPool(this, manager.pool, 'acquire', { remedy }),
       overrideMethod(manager, 'getConnection', (original) => (request) => {
-        const ticket = request && 'logging' in request ? this.ticketFor(request) : undefined;
-        return ticket ? Promise.resolve(ticket) : original(request);
+        const gated = request && 'logging' in request ? this.connectionFor(request) : undefined;
+        if (gated) return Promise.resolve(gated);
+        return request?.transaction === null ? TransactionContext.detach(() => original(request)) : original(request);
       }),
       overrideMethod(manager, 'releaseConnection', (original) => (connection) => {
-        if (connection instanceof Ticket) connection.gate.release();
+        if (connection instanceof GatedConnection) connection.gate.release();
         else original(connection);
       }),
       overrideMethod(sequelize, 'transaction', (original) => (first, second) => {
         const [options = {}, work] = typeof first === 'function' ? [undefined, first] : [first, second];
-        return this.transaction(options ?? {}, work) ?? original(first, second);
+        const joined = this.transaction(options ?? {}, work);
+        if (joined) return joined;
+        const own = (): Promise<unknown> => original(first, second);
+        return options?.transaction === null ? TransactionContext.detach(own) : own();
       }),
+      joinFindOrCreate(sequelize, () => this.transactions),
     );
+  }
+
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    const { client } = this;
+    // A `beforeQuery` hook may need a request's context.
+    const withoutHooks: Sequelize = Object.create(client, { runHooks: { value: async () => {} } });
+    await probe('query()', () => withoutHooks.query('SELECT 1', { logging: false, retry: { max: 1 } }));
+    await probe('transaction() with a callback', () => client.transaction(async () => {}));
+    await probe('transaction()', async () => (await client.transaction()).rollback());
   }
 
   /** Models ask their instance's constructor for the current transaction, and pass it on to their hooks. */
@@ -146,12 +195,12 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
   }
 
   /** For a statement that names no transaction. */
-  private ticketFor({ transaction, type, useMaster, findOrCreateIn }: ConnectionRequest): object | undefined {
+  private connectionFor({ transaction, type, useMaster, findOrCreateIn }: ConnectionRequest): object | undefined {
     if (findOrCreateIn) return findOrCreateIn.connection;
     const gate = this.gateFor(transaction);
     if (gate?.transactional) return (gate.session as SequelizeSession).handle.connection;
     const readsReplica = this.hasReplicas && type === 'SELECT' && !useMaster;
-    return gate && !readsReplica ? new Ticket(gate) : undefined;
+    return gate && !readsReplica ? new GatedConnection(gate) : undefined;
   }
 
   /** `transaction: null` is Sequelize's way to stay outside one. */

@@ -1,13 +1,17 @@
 import type { AdapterSession, CompletionStatus, Gate, ManualTransaction } from '@oncommit/core';
-import { refusalToEnd, type DriverConnection } from '@oncommit/sql/internal';
+import { refusalToEnd, type DriverConnection } from '@oncommit/sql/kit';
 import type { Transaction } from 'sequelize';
-import { Ticket } from './gated-query.js';
 import { RunningOperations } from './running-operations.js';
+
+/** What Sequelize holds in place of a connection. The statement gets a real one when its turn comes. */
+export class GatedConnection {
+  constructor(readonly gate: Gate<DriverConnection>) {}
+}
 
 /** Sequelize's `Transaction`, as this adapter makes it. */
 export interface JoinedTransaction extends Transaction {
   readonly session: SequelizeSession;
-  readonly connection: Ticket;
+  readonly connection: GatedConnection;
 }
 
 export type JoinedTransactionClass = new (session: SequelizeSession) => JoinedTransaction;
@@ -53,7 +57,16 @@ async function runAll(hooks: (() => unknown)[]): Promise<void> {
   if (errors.length > 0) throw errors.length === 1 ? errors[0] : new AggregateError(errors, 'afterCommit hooks failed');
 }
 
-export function defineJoinedTransaction(sequelize: object, Base: typeof Transaction): JoinedTransactionClass {
+const handleClasses = new WeakMap<object, JoinedTransactionClass>();
+
+/** One class for each instance, so that every adapter on it knows the handles of the others. */
+export function joinedTransactionOf(sequelize: object, Base: typeof Transaction): JoinedTransactionClass {
+  const Handle = handleClasses.get(sequelize) ?? defineJoinedTransaction(sequelize, Base);
+  handleClasses.set(sequelize, Handle);
+  return Handle;
+}
+
+function defineJoinedTransaction(sequelize: object, Base: typeof Transaction): JoinedTransactionClass {
   return class extends Base implements JoinedTransaction {
     readonly #session: SequelizeSession;
     /** Set only by the user's own call: Sequelize would otherwise answer late work with an error that has no code. */
@@ -68,9 +81,9 @@ export function defineJoinedTransaction(sequelize: object, Base: typeof Transact
       return this.#session;
     }
 
-    get connection(): Ticket {
+    get connection(): GatedConnection {
       this.session.operations.expect();
-      return new Ticket(this.session.gate);
+      return new GatedConnection(this.session.gate);
     }
 
     override async commit(): Promise<void> {

@@ -3,7 +3,9 @@ import { describeEachDialect } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
 import { openSequelize } from './subject';
 
-describeEachDialect('Sequelize conformance', (dialect) => itConforms(dialect, openSequelize));
+describeEachDialect('Sequelize conformance', (dialect) =>
+  itConforms(dialect, openSequelize, { offers: ['bypass', 'onSocket', 'saveWithHook'] }),
+);
 
 describeWith('mysql', 'Sequelize conformance on the mariadb driver', () =>
   itConforms('mysql', (settings) => openSequelize(settings, { dialect: 'mariadb' })),

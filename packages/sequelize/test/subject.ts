@@ -1,4 +1,5 @@
 import { SequelizeTransactionAdapter } from '@oncommit/sequelize';
+import { queryWithCallback } from '@test/support/sockets';
 import { sqlite3 } from '@test/support/sqlite3';
 import { DataTypes, Sequelize } from 'sequelize';
 
@@ -14,6 +15,7 @@ export function openSequelize({ dialect, url, poolSize = 4 }, options: any = {})
     { name: { type: DataTypes.STRING, primaryKey: true }, amount: DataTypes.INTEGER },
     { timestamps: false },
   );
+  const manager = sequelize.connectionManager;
   const queryOnHandle = (transaction, sql) =>
     sequelize.query(sql, { transaction, type: /^\s*(SELECT|SHOW)/i.test(sql) ? 'SELECT' : 'RAW' } as any);
   return {
@@ -30,6 +32,23 @@ export function openSequelize({ dialect, url, poolSize = 4 }, options: any = {})
         commit: () => transaction.commit(),
         rollback: () => transaction.rollback(),
       };
+    },
+    secondAdapter: () => new SequelizeTransactionAdapter(sequelize),
+    async bypass(sql) {
+      const connection = await manager.getConnection({ type: 'write' });
+      await sequelize
+        .query(sql, { transaction: { connection } as any })
+        .finally(() => manager.releaseConnection(connection));
+    },
+    async onSocket(callback) {
+      const connection = await manager.getConnection({ type: 'write' });
+      await queryWithCallback(connection, callback).finally(() => manager.releaseConnection(connection));
+    },
+    async saveWithHook(name, hook) {
+      Row.addHook('afterCreate', 'hook', (row: any) => (row.name === name ? hook() : undefined));
+      await Row.findOrCreate({ where: { name }, defaults: { amount: 0 } }).finally(() =>
+        Row.removeHook('afterCreate', 'hook'),
+      );
     },
     close: () => sequelize.close(),
   };

@@ -1,4 +1,4 @@
-import { TransactionSetupError, type SideConnection } from '@oncommit/core';
+import { TransactionContext, TransactionSetupError, type SideConnection } from '@oncommit/core';
 import {
   mysql,
   MysqlConnection,
@@ -14,9 +14,9 @@ import {
   type PgConnectionOptions,
   type PgPool,
   type PgQueryConfig,
-  type SqliteDatabase,
 } from '@oncommit/sql';
 import type { DataSource } from 'typeorm';
+import type { MysqlDriver, PostgresDriver, SqliteDriver } from './typeorm-internals.js';
 
 export type Connection = PgConnection | MysqlConnection | SqliteConnection;
 
@@ -56,7 +56,7 @@ function postgresBridge(
   log: (sql: string) => void,
   options: PgConnectionOptions,
 ): DriverBridge {
-  const driver = dataSource.driver as unknown as { master?: Partial<PgPool>; connectedQueryRunners: object[] };
+  const driver = dataSource.driver as unknown as PostgresDriver;
   const adopt = ([client, giveBack]: PgLoan): Connection => {
     const lent = driver.connectedQueryRunners;
     const release = (broken: boolean): void => {
@@ -79,15 +79,8 @@ function postgresBridge(
   };
 }
 
-interface MysqlPool {
-  readonly config: { readonly connectionLimit: number };
-}
-
 function mysqlBridge(dataSource: DataSource, log: (sql: string) => void): DriverBridge {
-  const driver = dataSource.driver as unknown as {
-    pool?: MysqlPool;
-    poolCluster?: { _nodes: { MASTER?: { pool: MysqlPool } } };
-  };
+  const driver = dataSource.driver as unknown as MysqlDriver;
   let model: MysqlClient | undefined;
   const connect = async (replica: boolean): Promise<Connection> => {
     const client: MysqlClient & { release(): void } = await obtain(dataSource, replica);
@@ -107,7 +100,7 @@ function mysqlBridge(dataSource: DataSource, log: (sql: string) => void): Driver
 }
 
 function sqliteBridge(dataSource: DataSource, log: (sql: string) => void): DriverBridge {
-  const driver = dataSource.driver as unknown as { databaseConnection: SqliteDatabase };
+  const driver = dataSource.driver as unknown as SqliteDriver;
   return {
     dialect: sqlite,
     poolSize: () => undefined,
@@ -115,6 +108,6 @@ function sqliteBridge(dataSource: DataSource, log: (sql: string) => void): Drive
   };
 }
 
-function obtain<Lent>(dataSource: DataSource, replica: boolean): Promise<Lent> {
-  return replica ? dataSource.driver.obtainSlaveConnection() : dataSource.driver.obtainMasterConnection();
+function obtain<Lent>({ driver }: DataSource, replica: boolean): Promise<Lent> {
+  return TransactionContext.detach(() => (replica ? driver.obtainSlaveConnection() : driver.obtainMasterConnection()));
 }

@@ -1,15 +1,22 @@
-import type { AdapterHost, Gate, IsolationLevel } from '@oncommit/core';
+import type { AdapterHost, IsolationLevel } from '@oncommit/core';
 import { overrideMethod } from '@oncommit/sql';
-import type { EntityManager } from 'typeorm';
+import { undoAll } from '@oncommit/sql/kit';
+import type { EntityManager, SaveOptions } from 'typeorm';
 import type { Connection } from './driver-bridge.js';
-import type { JoinedQueryRunner } from './joined-query-runner.js';
-import type { TypeOrmSession } from './typeorm-session.js';
+import { withOwnData } from './save-data.js';
+import type { JoinedQueryRunner, TypeOrmSession } from './typeorm-session.js';
+import { isEntitySchema } from './typeorm-internals.js';
 
 type Work = (manager: EntityManager) => Promise<unknown>;
+type Transactions = Pick<AdapterHost<Connection>, 'transaction'>;
+
+/** The methods that TypeORM wraps in a transaction of its own, and that take `data` for subscribers. */
+const PERSISTING = ['save', 'remove', 'softRemove', 'recover'] as const;
+type Persister = Record<(typeof PERSISTING)[number], (...args: unknown[]) => Promise<unknown>>;
 
 /** Runs a call of `manager.transaction()`, in either of its forms, as `NESTED`. */
-export async function runTransaction(
-  transactions: Pick<AdapterHost<Connection>, 'transaction'>,
+async function runTransaction(
+  transactions: Transactions,
   first: IsolationLevel | Work,
   second?: Work,
 ): Promise<unknown> {
@@ -18,35 +25,70 @@ export async function runTransaction(
   return transactions.transaction({ isolation }, ({ handle }) => work((handle as JoinedQueryRunner).manager));
 }
 
-/** Once the transaction has ended, TypeORM's versions would say "already released", hiding why. */
-export function joinEntityManager(manager: EntityManager, runner: JoinedQueryRunner): EntityManager {
-  return Object.assign(manager, {
+const PERSISTING_WITH_OWN_DATA = Object.fromEntries(
+  PERSISTING.map((method) => [
+    method,
+    function (this: Persister, ...args: unknown[]) {
+      const persist = (): Promise<unknown> => (Object.getPrototypeOf(this) as Persister)[method].apply(this, args);
+      return optionsIn(args)?.data ? withOwnData(persist) : persist();
+    },
+  ]),
+);
+
+/** Adapts the manager of a joined runner. */
+export function joinRunnerManager(manager: EntityManager, runner: JoinedQueryRunner): EntityManager {
+  // Once the transaction has ended, TypeORM's versions of these two would say "already released", hiding why.
+  return Object.assign(manager, PERSISTING_WITH_OWN_DATA, {
     query: (sql: string, parameters?: unknown[]) => runner.query(sql, parameters),
     transaction: (first: IsolationLevel | Work, second?: Work) => runTransaction(runner.gate, first, second),
   });
 }
 
-const PERSISTING = ['save', 'remove', 'softRemove', 'recover'] as const;
+/** Who runs a manager's transactions for the calling code. With no one, TypeORM does. */
+export interface TransactionRunners {
+  /** For `transaction()`. */
+  explicit(): Transactions | undefined;
+  /** For the transaction around `save()` and its like. */
+  implicit(): Transactions | undefined;
+}
 
-/**
- * These methods open a transaction of their own. On a shared connection a subscriber's repository would wait for it
- * for ever, so they run in one of ours, which it joins. `sharedGate` gives a gate only where that is needed.
- */
-export function persistInTransactions(
-  manager: EntityManager,
-  sharedGate: () => Gate<Connection> | undefined,
-): (() => void)[] {
-  return PERSISTING.map((method) =>
-    overrideMethod(
-      manager as Record<typeof method, (...args: never[]) => Promise<unknown>>,
-      method,
-      (persist) =>
-        (...args) => {
-          const options = args.at(-1) as { transaction?: unknown } | undefined;
-          const gate = args.length > 1 && options?.transaction === false ? undefined : sharedGate();
-          if (!gate) return persist(...args);
-          return gate.transaction({}, (session) => (session as TypeOrmSession).start().then(() => persist(...args)));
-        },
+/** Adapts a manager that has no runner of its own. Returns what undoes it. */
+export function joinManager(manager: EntityManager, runners: TransactionRunners): () => void {
+  return undoAll(
+    overrideMethod(manager, 'transaction', (original) => {
+      const replacement = (first: never, second: never): unknown => {
+        const transactions = runners.explicit();
+        return transactions ? runTransaction(transactions, first, second) : original(first, second);
+      };
+      return replacement as EntityManager['transaction'];
+    }),
+    ...PERSISTING.map((method) =>
+      overrideMethod(manager as unknown as Persister, method, (original) => (...args) => {
+        const { data, transaction } = optionsIn(args) ?? {};
+        const persist = (): Promise<unknown> => (data ? withOwnData(() => original(...args)) : original(...args));
+        const transactions = transaction === false ? undefined : runners.implicit();
+        return transactions ? persistInTransaction(transactions, data, persist) : persist();
+      }),
     ),
   );
+}
+
+function persistInTransaction(
+  transactions: Transactions,
+  data: object | undefined,
+  persist: () => Promise<unknown>,
+): Promise<unknown> {
+  return transactions.transaction({}, async (opened) => {
+    const session = opened as TypeOrmSession;
+    // As under TypeORM's own transaction, subscribers see the call's data from BEGIN to COMMIT.
+    if (data) session.handle.data = data;
+    await session.start();
+    return persist();
+  });
+}
+
+/** The arguments are `([target], entity, [options])`. An entity may have fields that are named like options. */
+function optionsIn([first, second, third]: unknown[]): SaveOptions | undefined {
+  const hasTarget = typeof first === 'function' || typeof first === 'string' || isEntitySchema(first);
+  return (hasTarget ? third : second) as SaveOptions | undefined;
 }

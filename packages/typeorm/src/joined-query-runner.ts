@@ -1,41 +1,37 @@
 import type { Readable } from 'node:stream';
-import { IllegalTransactionStateError, type Gate, type IsolationLevel, type ManualTransaction } from '@oncommit/core';
-import type { DataSource, EntityManager, QueryRunner } from 'typeorm';
+import {
+  IllegalTransactionStateError,
+  TransactionContext,
+  TransactionSetupError,
+  type Gate,
+  type IsolationLevel,
+  type ManualTransaction,
+} from '@oncommit/core';
+import type { SqlAdapter } from '@oncommit/sql';
+import { bindToCaller, untilRead } from '@oncommit/sql/kit';
+import type { DataSource, EntityManager } from 'typeorm';
 import { driverConnectionOf, type Connection } from './driver-bridge.js';
-import { joinEntityManager } from './entity-manager.js';
-import { untilRead } from './streams.js';
-import type { TypeOrmTransactionAdapter } from './typeorm-adapter.js';
-import type { TypeOrmSession } from './typeorm-session.js';
-
-/** A query runner whose statements go through a gate. */
-export interface JoinedQueryRunner extends QueryRunner {
-  readonly gate: Gate<Connection>;
-  /** Its latest statement. */
-  readonly latest: Promise<unknown> | undefined;
-  data: object;
-}
-
-/** `session` is the transaction's own when the runner is its handle, which no one releases. */
-export type JoinedQueryRunnerClass = new (gate: Gate<Connection>, handleOf?: TypeOrmSession) => JoinedQueryRunner;
-
-type Callback = (...args: unknown[]) => void;
-
-interface DriverQueryRunner {
-  query(sql: string, parameters?: unknown, structured?: boolean): Promise<unknown>;
-  stream(sql: string, parameters?: unknown[], onEnd?: Callback, onError?: Callback): Promise<Readable>;
-  connect(): Promise<unknown>;
-}
+import { joinRunnerManager } from './entity-manager.js';
+import { ownDataOn, setOwnDataOn } from './save-data.js';
+import {
+  checkQueryRunner,
+  type Callback,
+  type DriverQueryRunner,
+  type DriverQueryRunnerClass,
+} from './typeorm-internals.js';
+import type { JoinedQueryRunnerClass, TypeOrmSession } from './typeorm-session.js';
 
 const DONE = Promise.resolve();
 const ASYNC_DISPOSE: unique symbol = (Symbol.asyncDispose ?? Symbol.for('Symbol.asyncDispose')) as never;
 
 /** Extends the driver's own query runner, so logging, subscribers, errors and the schema methods stay TypeORM's. */
 export function defineJoinedQueryRunner(
-  adapter: TypeOrmTransactionAdapter,
+  adapter: SqlAdapter<unknown, Connection>,
   dataSource: DataSource,
 ): JoinedQueryRunnerClass {
-  const model = dataSource.driver.createQueryRunner('master') as { stmtCache?: unknown };
-  const Base = model.constructor as new (driver: unknown, mode: string) => DriverQueryRunner;
+  const model = TransactionContext.detach(() => dataSource.driver.createQueryRunner('master')) as DriverQueryRunner;
+  checkQueryRunner(model);
+  const Base = model.constructor as DriverQueryRunnerClass;
 
   // The base constructor assigns these before the fields below exist, so they are accessors over `own`.
   class Runner extends Base {
@@ -43,12 +39,12 @@ export function defineJoinedQueryRunner(
     declare private ownData: object;
     declare private ownManager: EntityManager | undefined;
     /** SQLite's prepared statements belong to the connection. */
-    readonly stmtCache = model.stmtCache;
+    override readonly stmtCache = model.stmtCache;
     latest: Promise<unknown> | undefined;
     /** What `startTransaction` has opened, innermost last. */
     private started: ManualTransaction<Connection>[] | undefined;
     private released = false;
-    /** Set only while the base class asks for its connection, which it does before its first await. */
+    /** The connection of the statement that has the turn, until the base class has asked for it. */
     private lent: Connection | undefined;
 
     constructor(
@@ -80,14 +76,16 @@ export function defineJoinedQueryRunner(
     }
 
     get data(): object {
-      return this.shown.ownData;
+      const { shown } = this;
+      return ownDataOn(shown) ?? shown.ownData;
     }
     set data(data: object) {
-      this.shown.ownData = data;
+      const { shown } = this;
+      if (!this.ownGate || !setOwnDataOn(shown, data)) shown.ownData = data;
     }
 
     get manager(): EntityManager {
-      return this.ownManager ?? joinEntityManager(dataSource.createEntityManager(this as never), this as never);
+      return this.ownManager ?? joinRunnerManager(dataSource.createEntityManager(this as never), this as never);
     }
     set manager(manager: EntityManager) {
       this.ownManager = manager;
@@ -117,7 +115,7 @@ export function defineJoinedQueryRunner(
         const read = async (connection: Connection): Promise<void> => {
           await connection.flush();
           const stream = await this.lend(connection, () => super.stream(sql, parameters, onEnd, onError));
-          resolve(stream);
+          resolve(bindToCaller(stream));
           await untilRead(stream, connection);
         };
         adapter.send(this.gate, sql, read, { streaming: true }).catch(reject);
@@ -125,7 +123,11 @@ export function defineJoinedQueryRunner(
     }
 
     override connect(): Promise<unknown> {
-      if (this.lent) return Promise.resolve(driverConnectionOf(this.lent));
+      const { lent } = this;
+      if (lent) {
+        this.lent = undefined;
+        return Promise.resolve(driverConnectionOf(lent));
+      }
       if (adapter.dialect === 'sqlite') return super.connect();
       return this.gate.execute((connection) => connection.flush().then(() => connection.native));
     }
@@ -166,10 +168,24 @@ export function defineJoinedQueryRunner(
       }
     }
 
-    private lend<T>(connection: Connection, call: () => T): T {
+    /** Runs one of the base class's statements on `connection`. */
+    private lend<T>(connection: Connection, call: () => Promise<T>): Promise<T> {
       this.lent = connection;
+      const running = call();
+      // Every supported TypeORM has asked by now, except on SQLite, where it needs nothing but the one connection.
+      if (adapter.dialect === 'sqlite') this.lent = undefined;
+      return this.lent ? this.lendLater(running) : running;
+    }
+
+    /** A late request must still get the connection, or it would wait for ever for its own statement's turn. */
+    private async lendLater<T>(running: Promise<T>): Promise<T> {
       try {
-        return call();
+        const result = await running;
+        if (!this.lent) return result;
+        throw new TransactionSetupError(
+          "TypeORM ran a statement without asking its query runner's connect(), so it may have run outside the " +
+            'transaction. Use a version of TypeORM that the adapter supports.',
+        );
       } finally {
         this.lent = undefined;
       }

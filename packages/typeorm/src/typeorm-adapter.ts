@@ -5,13 +5,15 @@ import {
   type IsolationLevel,
   type SideConnection,
 } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
-import type { DataSource, EntityManager } from 'typeorm';
+import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
+import type { DataSource } from 'typeorm';
 import { bridgeFor, type Connection, type DriverBridge } from './driver-bridge.js';
-import { persistInTransactions, runTransaction } from './entity-manager.js';
-import { defineJoinedQueryRunner, type JoinedQueryRunnerClass } from './joined-query-runner.js';
-import { AnnouncedSession, TypeOrmSession } from './typeorm-session.js';
+import { joinManager, type TransactionRunners } from './entity-manager.js';
+import { defineJoinedQueryRunner } from './joined-query-runner.js';
+import { guardDriver, keepOutside } from './own-runners.js';
+import { checkConnectedDriver, checkDriver } from './typeorm-internals.js';
+import { AnnouncedSession, TypeOrmSession, type JoinedQueryRunnerClass } from './typeorm-session.js';
 
 export interface TypeOrmAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
@@ -23,13 +25,16 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
   readonly client: DataSource;
   private readonly bridge: DriverBridge;
   private runnerClass: JoinedQueryRunnerClass | undefined;
+  /** Whether any entity has listeners, for the metadata that was last looked at. */
+  private entityListeners: { readonly metadata: object; readonly any: boolean } | undefined;
 
   constructor(dataSource: DataSource, options: TypeOrmAdapterOptions = {}) {
     if (typeof dataSource?.createQueryRunner !== 'function') {
       throw new TransactionSetupError('TypeOrmTransactionAdapter needs a DataSource. Is it in the `inject` list?');
     }
-    checkKnown('TypeOrmTransactionAdapter', options, 'fuseBegin');
+    checkOptions('TypeOrmTransactionAdapter', options, 'fuseBegin');
     const bridge = bridgeFor(dataSource, options);
+    checkDriver(dataSource);
     super(bridge.dialect);
     this.client = dataSource;
     this.bridge = bridge;
@@ -65,6 +70,10 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
     return new (announced ? AnnouncedSession : TypeOrmSession)(gate, this.Runner);
   }
 
+  sqliteDate(date: Date): string {
+    return date.toISOString().replace('T', ' ').slice(0, -1);
+  }
+
   protected override get connected(): boolean {
     return this.client.isInitialized;
   }
@@ -72,23 +81,55 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
   /** Every repository, query builder and lazy relation gets its runner here, so nothing can escape. */
   protected override install(): () => void {
     const { client } = this;
-    const restoreRunners = overrideMethod(client, 'createQueryRunner', (original) => (mode) => {
-      const gate = this.gate();
-      const readsReplica = !gate?.transactional && mode === 'slave' && this.hasReplicas;
-      return gate && !readsReplica ? new this.Runner(gate) : original(mode);
-    });
-    const restoreTransactions = overrideMethod(client.manager, 'transaction', (original) => {
-      const replacement = (first: never, second: never): unknown => {
-        const { transactions } = this;
-        return transactions ? runTransaction(transactions, first, second) : original(first, second);
-      };
-      return replacement as EntityManager['transaction'];
-    });
-    const restorePersisting = persistInTransactions(client.manager, () => {
-      const gate = this.sharedConnection ? this.gate() : undefined;
-      return gate?.transactional ? undefined : gate;
-    });
-    return () => [restoreRunners, restoreTransactions, ...restorePersisting].forEach((restore) => restore());
+    const runners: TransactionRunners = {
+      explicit: () => this.transactions,
+      // A subscriber's statements and events must end with the call. On a shared connection they would otherwise wait
+      // for it for ever. With no subscriber or listener, no one can tell whose transaction it is.
+      implicit: () => {
+        if (!this.sharedConnection && !this.callsUsersCode) return undefined;
+        const gate = this.gate();
+        return gate?.transactional ? undefined : (gate ?? this.transactions);
+      },
+    };
+    return undoAll(
+      overrideMethod(client, 'createQueryRunner', (original) => (mode) => {
+        const gate = this.gate();
+        const readsReplica = !gate?.transactional && mode === 'slave' && this.hasReplicas;
+        if (gate && !readsReplica) return new this.Runner(gate);
+        return this.dialect === 'sqlite' ? original(mode) : keepOutside(original(mode));
+      }),
+      overrideMethod(client, 'createEntityManager', (original) => (runner) => {
+        const manager = original(runner);
+        if (!runner) joinManager(manager, runners);
+        return manager;
+      }),
+      joinManager(client.manager, runners),
+      guardDriver(this, client),
+    );
+  }
+
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    const { client } = this;
+    checkConnectedDriver(client);
+    // Defining the class takes a runner from the driver, which a probe would refuse.
+    this.runnerClass ??= defineJoinedQueryRunner(this, client);
+    await probe('query()', () => client.query('SELECT 1'));
+    await probe('a SELECT builder', () =>
+      client.createQueryBuilder().select('1').from('(SELECT 1 AS one)', 'probe').cache(false).getRawMany(),
+    );
+    await probe('a DELETE builder', () =>
+      client.createQueryBuilder().delete().from('oncommit_probe').where('1 = 0').callListeners(false).execute(),
+    );
+    await probe('transaction()', () => client.transaction(async () => {}));
+  }
+
+  private get callsUsersCode(): boolean {
+    const { subscribers, entityMetadatas: metadata } = this.client;
+    if (subscribers.length > 0) return true;
+    if (this.entityListeners?.metadata !== metadata) {
+      this.entityListeners = { metadata, any: metadata.some(({ listeners }) => listeners.length > 0) };
+    }
+    return this.entityListeners.any;
   }
 
   private get Runner(): JoinedQueryRunnerClass {

@@ -1,8 +1,18 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { AdapterSession, CompletionStatus, Gate } from '@oncommit/core';
-import type { EntitySubscriberInterface } from 'typeorm';
+import type { EntitySubscriberInterface, QueryRunner } from 'typeorm';
 import type { Connection } from './driver-bridge.js';
-import type { JoinedQueryRunner, JoinedQueryRunnerClass } from './joined-query-runner.js';
+
+/** A query runner whose statements go through a gate. */
+export interface JoinedQueryRunner extends QueryRunner {
+  readonly gate: Gate<Connection>;
+  /** Its latest statement. */
+  readonly latest: Promise<unknown> | undefined;
+  data: object;
+}
+
+/** `handleOf` is the transaction's own when the runner is its handle, which no one releases. */
+export type JoinedQueryRunnerClass = new (gate: Gate<Connection>, handleOf?: TypeOrmSession) => JoinedQueryRunner;
 
 /** TypeORM's side of one transaction. */
 export class TypeOrmSession implements AdapterSession<Connection> {

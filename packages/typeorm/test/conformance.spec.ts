@@ -3,7 +3,11 @@ import { describeEachDialect } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
 import { openTypeOrm } from './subject';
 
-describeEachDialect('TypeORM conformance', (dialect) => itConforms(dialect, openTypeOrm, { random: { trees: 150 } }));
+const offers = ['bypass', 'stream', 'onSocket', 'saveWithHook'];
+
+describeEachDialect('TypeORM conformance', (dialect) =>
+  itConforms(dialect, openTypeOrm, { offers, random: { trees: 150 } }),
+);
 
 describeWith('postgres', 'TypeORM conformance on postgres with fuseBegin off', () =>
   itConforms('postgres', (settings) => openTypeOrm(settings, { fuseBegin: false }), { random: { seed: 2 } }),

@@ -1,4 +1,5 @@
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
+import { queryWithCallback } from '@test/support/sockets';
 import { DataSource, EntitySchema } from 'typeorm';
 
 const Row = new EntitySchema<any>({
@@ -26,6 +27,21 @@ export async function openTypeOrm({ dialect, url, poolSize }, adapterOptions = {
         commit: () => runner.commitTransaction().finally(() => runner.release()),
         rollback: () => runner.rollbackTransaction().finally(() => runner.release()),
       };
+    },
+    secondAdapter: () => new TypeOrmTransactionAdapter(dataSource, adapterOptions),
+    async bypass(sql) {
+      const runner = DataSource.prototype.createQueryRunner.call(dataSource);
+      await runner.query(sql).finally(() => runner.release());
+    },
+    stream: (sql) => dataSource.createQueryRunner().stream(sql),
+    async onSocket(callback) {
+      const runner = dataSource.createQueryRunner();
+      await queryWithCallback(await runner.connect(), callback).finally(() => runner.release());
+    },
+    async saveWithHook(name, afterInsert) {
+      const subscriber = { afterInsert: ({ entity }) => (entity.name === name ? afterInsert() : undefined) };
+      dataSource.subscribers.push(subscriber);
+      await rows.save({ name, amount: 0 }).finally(() => dataSource.subscribers.pop());
     },
     close: () => dataSource.destroy(),
   };

@@ -11,6 +11,7 @@ import type { Installation } from './installation.js';
 /**
  * Makes one `call` of the ORM's public API as if in a transaction, and rejects unless it reaches the transaction's
  * gate. The gate stops it there, so a call that joins sends nothing to the database. `name` is for the error.
+ * `TransactionContext.detach` does not lead out of a probe, so connect the ORM first if the call would.
  */
 export type Probe = (name: string, call: () => PromiseLike<unknown>) => Promise<void>;
 

@@ -1,19 +1,41 @@
 import {
   IllegalTransactionStateError,
+  TransactionContext,
   TransactionSetupError,
   type AdapterSession,
   type Gate,
   type SideConnection,
 } from '@oncommit/core';
+import { guardPool } from '../../installation/guard-pool.js';
 import { overrideMethod, overrideShared, undoAll } from '../../installation/override.js';
+import type { Probe } from '../../installation/probe.js';
 import type { PgConnectionOptions } from '../../postgres/pg-connection.js';
 import { SqlAdapter } from '../../sql-adapter.js';
 import { drivers, poolSizeOf, type Driver, type DriverConnection } from '../drivers.js';
 import { HandleSession } from '../handle-session.js';
 import { openSideConnectionOf } from '../side-connection.js';
-import type { KnexClient, KnexContext, KnexInstance, KnexTransactionConfig } from './knex-internals.js';
-import { Ticket } from './ticket.js';
+import { bindToCaller } from '../streams.js';
+import { GatedConnection } from './gated-connection.js';
+import {
+  checkKnex,
+  type KnexClient,
+  type KnexContext,
+  type KnexInstance,
+  type KnexTransactionConfig,
+  type PooledConnection,
+} from './knex-internals.js';
 import { KnexTransaction, transactorOn, type BoundClient } from './transactor.js';
+
+/** The calls of Knex's public API that the probe makes. */
+interface ProbedKnex {
+  raw(sql: string): PromiseLike<unknown>;
+  select(column: unknown): PromiseLike<unknown>;
+  transaction(work?: () => Promise<void>): Promise<{ rollback(): PromiseLike<unknown> }>;
+}
+
+/** By client and by pool, since the copies that `withUserParams` makes have a client of their own on the same pool. */
+const poolKeys = new WeakMap<object, object>();
+const joinedClients = new WeakSet<KnexClient>();
 
 /** Makes a Knex instance join. It is the Knex adapter, and the base of an adapter for an ORM that sits on Knex. */
 export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, DriverConnection> {
@@ -21,8 +43,8 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   private readonly driver: Driver;
   /** The clients of Knex's migrator, whose transactions run DDL and stay Knex's own. */
   private readonly migrating = new WeakSet<KnexClient>();
-  /** Set while a joined client asks the pool, which it does before its first await. */
-  private acquiring = false;
+  /** Connections that were taken in a transaction. Users may do that, and then name them; Knex itself must not. */
+  private readonly unnamed = new WeakSet<object>();
   private begun = 0;
 
   constructor(
@@ -36,6 +58,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
         `${new.target.name} cannot keep its guarantees on '${driverName}'. Use ${Object.keys(drivers).join(', ')}.`,
       );
     }
+    checkKnex(knex as KnexInstance);
     super(driver.dialect);
     this.knex = knex as KnexInstance;
     this.driver = driver;
@@ -44,6 +67,15 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   get poolSize(): number {
     const { config, pool } = this.knex.client;
     return this.sharedConnection ? 1 : poolSizeOf(config.connectionPool ?? pool ?? {});
+  }
+
+  override get poolKey(): object {
+    const { client } = this.knex;
+    // Instances that were merely given the same pool of the driver stay apart.
+    const holders = client.pool && !client.config.connectionPool ? [client, client.pool] : [client];
+    const key = holders.map((holder) => poolKeys.get(holder)).find(Boolean) ?? client;
+    for (const holder of holders) poolKeys.set(holder, key);
+    return key;
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
@@ -60,7 +92,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   }
 
   protected async borrowFrom(client: KnexClient): Promise<DriverConnection> {
-    const native = await client.acquireConnection();
+    const native = await TransactionContext.detach(() => client.acquireConnection());
     const log = (sql: string): void => {
       native.__knexTxId ??= `oncommit${++this.begun}`;
       client.emit('query', { __knexUid: native.__knexUid, __knexTxId: native.__knexTxId, sql });
@@ -80,12 +112,30 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     return new HandleSession(gate, (on) => transactorOn(this.knex, this.knex.client, on));
   }
 
+  sqliteDate(date: Date): number {
+    return date.getTime();
+  }
+
   protected override get connected(): boolean {
     return this.knex.client.pool !== undefined;
   }
 
   protected override install(): () => void {
-    return undoAll(this.join(this.knex), this.guardPool());
+    return undoAll(this.join(this.knex), this.guardPools());
+  }
+
+  /** For a copy that was made before another adapter installed the overrides on its original. */
+  protected override installations(): [object, () => (() => void) | undefined][] {
+    const { knex } = this;
+    return [[knex.client, () => (joinedClients.has(knex.client) ? undefined : this.join(knex))]];
+  }
+
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    const knex = this.knex as unknown as ProbedKnex;
+    await probe('raw()', () => knex.raw('SELECT 1'));
+    await probe('a builder', () => knex.select(knex.raw('1')));
+    await probe('transaction() with a callback', () => knex.transaction(async () => {}));
+    await probe('transaction()', async () => (await knex.transaction()).rollback());
   }
 
   private join(knex: KnexInstance): () => void {
@@ -98,7 +148,9 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
         return made;
       },
     });
+    joinedClients.add(knex.client);
     return undoAll(
+      () => void joinedClients.delete(knex.client),
       () => void Object.defineProperty(knex, 'migrate', migrator),
       overrideMethod(knex.context, 'withUserParams', (original) => (params) => {
         const copy = original(params);
@@ -115,43 +167,61 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     return undoAll(
       overrideShared(client, 'runner', (self: BoundClient, original, builder) => {
         const runner = original(builder);
+        if (builder._connection) this.unnamed.delete(builder._connection);
         const gate = self.gate ?? (builder._connection ? undefined : this.gate());
         // To alter a table on SQLite takes several statements with no other work between. The pool of one sees to that.
         if (!gate || (builder._sequence && this.sharedConnection && !gate.transactional)) return runner;
-        runner.connection = new Ticket(this, gate);
+        runner.connection = new GatedConnection(this, gate);
         if (gate.transactional) return runner;
         const run = runner.ensureConnection.bind(runner);
         runner.ensureConnection = (...args) => run(...args).finally(() => gate.release());
         return runner;
       }),
       overrideShared(client, 'query', (self: BoundClient, original, connection, query) => {
-        const ticket = this.ticketFor(self, connection);
+        const gated = this.gatedFor(self, connection);
         const sql = typeof query === 'string' ? query : query.sql;
-        return ticket ? ticket.query(sql, (lent) => original(lent, query)) : original(connection, query);
+        return gated ? gated.query(sql, (lent) => original(lent, query)) : original(connection, query);
       }),
       overrideShared(client, 'stream', (self: BoundClient, original, connection, query, into, options) => {
+        bindToCaller(into);
         const send = (on: object): Promise<unknown> => original(on, query, into, options);
-        return this.ticketFor(self, connection)?.stream(query.sql, into, send) ?? send(connection);
+        return this.gatedFor(self, connection)?.stream(query.sql, into, send) ?? send(connection);
       }),
       overrideShared(client, 'cancelQuery', (_, original, connection) =>
-        connection instanceof Ticket ? connection.cancel() : original(connection),
+        connection instanceof GatedConnection ? connection.cancel() : original(connection),
       ),
-      overrideShared(client, 'releaseConnection', (_, original, connection) =>
-        connection instanceof Ticket ? Promise.resolve() : original(connection),
-      ),
-      overrideShared(client, 'acquireConnection', (_, original) => {
-        this.acquiring = true;
-        const acquiring = original();
-        this.acquiring = false;
-        return acquiring;
+      overrideShared(client, 'releaseConnection', (_, original, connection) => {
+        if (connection instanceof GatedConnection) return Promise.resolve();
+        this.unnamed.delete(connection);
+        return original(connection);
       }),
+      overrideShared(client, 'acquireConnection', (_, original) =>
+        this.gate()?.transactional ? this.acquireInTransaction(original) : TransactionContext.detach(original),
+      ),
     );
   }
 
+  private async acquireInTransaction(acquire: KnexClient['acquireConnection']): Promise<PooledConnection> {
+    if (this.dialect === 'sqlite') {
+      throw new IllegalTransactionStateError(
+        "acquireConnection() was called in a transaction, and would wait for SQLite's only connection. Call it on " +
+          "the client of the transaction's handle.",
+      );
+    }
+    const connection = await TransactionContext.detach(acquire);
+    this.unnamed.add(connection);
+    return connection;
+  }
+
   /** A transactor's statement belongs to its transaction, whichever connection Knex names. */
-  private ticketFor({ gate }: BoundClient, connection: object): Ticket | undefined {
-    if (connection instanceof Ticket && (!gate || gate === connection.gate)) return connection;
-    return gate && new Ticket(this, gate);
+  private gatedFor({ gate }: BoundClient, connection: object): GatedConnection | undefined {
+    if (connection instanceof GatedConnection && (!gate || gate === connection.gate)) return connection;
+    if (gate) return new GatedConnection(this, gate);
+    if (!this.unnamed.has(connection)) return undefined;
+    throw new IllegalTransactionStateError(
+      "Knex was about to run a statement of a transaction on another connection than the transaction's. Use a " +
+        'version of Knex that the adapter supports. To use a connection of your own, pass it to connection().',
+    );
   }
 
   private joinTransactions(knex: KnexInstance): () => void {
@@ -171,7 +241,10 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
 
   /** Whether Knex must run this transaction itself. */
   private staysOwn(client: BoundClient, { connection, enforceForeignCheck }: KnexTransactionConfig): boolean {
-    if (connection && !(connection instanceof Ticket) && !client.gate) return true;
+    if (connection && !(connection instanceof GatedConnection) && !client.gate) {
+      this.unnamed.delete(connection);
+      return true;
+    }
     const switchesKeys = this.dialect === 'sqlite' && typeof enforceForeignCheck === 'boolean';
     if (!switchesKeys && !this.migrating.has(client)) return false;
     if (!(client.gate ?? this.gate())?.transactional) return true;
@@ -181,16 +254,26 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     );
   }
 
-  /** A copy made before the application started shares only the pool, and its statements would commit at once. */
-  private guardPool(): (() => void) | undefined {
-    const { pool, config } = this.knex.client;
-    if (!pool || pool === config.connectionPool) return undefined;
-    return overrideMethod(pool, 'acquire', (original) => () => {
-      if (this.acquiring || !this.gate()?.transactional) return original();
-      throw new IllegalTransactionStateError(
-        'A Knex copy that withUserParams() made before the application started cannot join the transaction. ' +
-          'Make the copy in onModuleInit, or where it is used.',
-      );
-    });
+  /** Guards the pool, and each one that `knex.initialize()` makes later. */
+  private guardPools(): () => void {
+    const { client } = this.knex;
+    // A copy made before the application started shares only the pool, and its statements would commit at once.
+    const remedy =
+      'A Knex copy that withUserParams() made before the application started cannot join. Make the copy in ' +
+      'onModuleInit, or where it is used.';
+    const guard = (): (() => void) | undefined => {
+      const { pool, config } = client;
+      if (!pool || pool === config.connectionPool) return undefined;
+      return guardPool(this, pool, 'acquire', { remedy, synchronous: true });
+    };
+    let unguard = guard();
+    return undoAll(
+      () => unguard?.(),
+      overrideMethod(client, 'initializePool', (original) => (config) => {
+        unguard?.();
+        TransactionContext.detach(() => original(config));
+        unguard = guard();
+      }),
+    );
   }
 }

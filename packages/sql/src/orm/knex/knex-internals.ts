@@ -1,7 +1,31 @@
 import type { EventEmitter } from 'node:events';
 import type { Writable } from 'node:stream';
+import { checkPrivateParts } from '../../installation/checks.js';
 
-/** The parts of a Knex instance that are used here. Nothing is imported, since MikroORM brings a Knex of its own. */
+// Everything that is used of Knex here. Nothing is imported from it, since MikroORM brings a Knex of its own.
+
+export function checkKnex(knex: KnexInstance): void {
+  checkPrivateParts('Knex', knex, {
+    'context._transaction': 'function',
+    'context.withUserParams': 'function',
+    'client.config': 'object',
+    'client.runner': 'function',
+    'client.query': 'function',
+    'client.stream': 'function',
+    'client.transaction': 'function',
+    'client.cancelQuery': 'function',
+    'client.acquireConnection': 'function',
+    'client.releaseConnection': 'function',
+    'client.initializePool': 'function',
+    ...(knex.client.pool && { 'client.pool.acquire': 'function' }),
+  });
+  checkPrivateParts(
+    'Knex',
+    { migrate: Object.getOwnPropertyDescriptor(knex, 'migrate'), runner: knex.client.runner({}) },
+    { 'migrate.get': 'function', 'runner.ensureConnection': 'function' },
+  );
+}
+
 export interface KnexInstance extends EventEmitter {
   readonly client: KnexClient;
   /** Most methods of the instance forward to this object. */
@@ -43,6 +67,7 @@ export interface KnexClient extends EventEmitter {
   cancelQuery(connection: object): Promise<unknown>;
   acquireConnection(): Promise<PooledConnection>;
   releaseConnection(connection: object): Promise<void>;
+  initializePool(config?: object): void;
 }
 
 export interface KnexPool {

@@ -27,7 +27,10 @@ export function transactorOn(knex: KnexInstance, parent: KnexClient, gate: KnexG
     gate,
     transacting: true,
     pool: undefined,
-    emit: (event: string, ...args: unknown[]) => (trx.emit(event, ...args), parent.emit(event, ...args)),
+    emit: (event: string, ...args: unknown[]) => {
+      trx.emit(event, ...args);
+      return parent.emit(event, ...args);
+    },
     acquireConnection: () => gate.execute((connection) => connection.flush().then(() => nativeOf(connection))),
     releaseConnection: async () => undefined,
   });
@@ -61,7 +64,10 @@ export class KnexTransaction {
         const trx = this.transactor((session as HandleSession<DriverConnection, Transactor>).gate);
         // The callback runs before `outcome` exists. Knex's own commit and rollback calls need not be awaited.
         trx.executionPromise = handled(Promise.resolve().then(() => outcome));
-        trx.commit = (value) => (resolve(value), trx.executionPromise as Promise<unknown>);
+        trx.commit = (value) => {
+          resolve(value);
+          return trx.executionPromise as Promise<unknown>;
+        };
         trx.rollback = async (error) => {
           if (error === undefined) silentRollback ??= new Error('Transaction rejected with non-error: undefined');
           reject(error ?? silentRollback);

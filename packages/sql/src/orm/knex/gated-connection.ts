@@ -8,8 +8,8 @@ import { nativeOf, type DriverConnection } from '../drivers.js';
 import { queryPg } from '../pg-stand-in.js';
 import type { PooledConnection } from './knex-internals.js';
 
-/** What Knex's runner holds in place of a connection. Each statement trades it for a real one when its turn comes. */
-export class Ticket extends Cancellation {
+/** What Knex's runner holds in place of a connection. Each statement gets a real one when its turn comes. */
+export class GatedConnection extends Cancellation {
   constructor(
     private readonly adapter: SqlAdapter<unknown, DriverConnection>,
     readonly gate: Gate<DriverConnection>,
@@ -29,10 +29,16 @@ export class Ticket extends Cancellation {
       if (into.destroyed) return;
       let unwatchLoss!: () => void;
       const error = await new Promise<unknown>((ended) => {
-        unwatchLoss = watchForLoss(lent, (loss) => (into.destroy(loss as Error), ended(loss)));
+        unwatchLoss = watchForLoss(lent, (loss) => {
+          into.destroy(loss as Error);
+          ended(loss);
+        });
         // Knex destroys the driver's stream once `into` has closed, and the connection is busy until that is done.
-        let unwatch = finished(into, { readable: false }, ended);
-        into.once('pipe', (source: Readable) => (unwatch(), (unwatch = finished(source, ended))));
+        const unwatch = finished(into, { readable: false }, ended);
+        into.once('pipe', (source: Readable) => {
+          unwatch();
+          finished(source, ended);
+        });
         send(knexConnectionOf(lent)).catch(ended);
         started = true;
       });
