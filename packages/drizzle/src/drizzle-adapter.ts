@@ -1,11 +1,19 @@
 import { TransactionSetupError, type AdapterSession, type Gate, type SideConnection } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { SqlAdapter, sqlite } from '@oncommit/sql';
-import { openSideConnectionOf, poolSizeOf, type DriverConnection } from '@oncommit/sql/internal';
-import type { Bridge } from './bridge.js';
-import { kindOf, type DrizzleDatabase } from './drizzle-internals.js';
+import {
+  checkOptions,
+  openSideConnectionOf,
+  poolSizeOf,
+  undoAll,
+  type DriverConnection,
+  type Probe,
+} from '@oncommit/sql/kit';
+import type { Bridge } from './orm/bridge.js';
+import { kindOf, type DrizzleDatabase } from './orm/drizzle-internals.js';
+import { probeDatabase } from './orm/probes.js';
 import { ServerBridge } from './server/server-bridge.js';
 import { SERVERS } from './server/servers.js';
+import { storedDate } from './sqlite/dates.js';
 import { SqliteBridge } from './sqlite/sqlite-bridge.js';
 
 export interface DrizzleAdapterOptions {
@@ -19,6 +27,8 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
   DriverConnection
 > {
   readonly client: Client;
+  readonly timeZone: string = 'UTC';
+  private readonly database: DrizzleDatabase;
   private readonly bridge: Bridge;
 
   constructor(db: Client, options: DrizzleAdapterOptions = {}) {
@@ -29,7 +39,7 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
         'DrizzleTransactionAdapter needs a Drizzle database. Is it in the `inject` list?',
       );
     }
-    checkKnown('DrizzleTransactionAdapter', options, 'fuseBegin');
+    checkOptions('DrizzleTransactionAdapter', options, 'fuseBegin');
     const server = SERVERS[kind];
     if (!server && kind !== 'BetterSQLiteSession') {
       throw new TransactionSetupError(
@@ -40,11 +50,16 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
     super(server?.driver.dialect ?? sqlite);
     const host = { adapter: this, transactions: () => this.transactions };
     this.client = db;
+    this.database = database;
     this.bridge = server ? new ServerBridge(host, database, server, options) : new SqliteBridge(host, database);
   }
 
   get poolSize(): number {
     return this.bridge.pool ? poolSizeOf(this.bridge.pool) : 1;
+  }
+
+  override get poolKey(): object {
+    return this.bridge.poolKey;
   }
 
   override get sharedConnection(): boolean {
@@ -68,7 +83,19 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
     return this.bridge.openSession(gate);
   }
 
+  sqliteDate(date: Date, table: string, column: string): string | number | undefined {
+    return storedDate(this.database, date, table, column);
+  }
+
+  protected override proveJoining(probe: Probe): Promise<void> {
+    return probeDatabase(probe, this.database);
+  }
+
   protected override install(): () => void {
-    return this.bridge.install();
+    return undoAll(this.bridge.install());
+  }
+
+  protected override installations(): Iterable<[target: object, install: () => () => void]> {
+    return this.bridge.overrides();
   }
 }

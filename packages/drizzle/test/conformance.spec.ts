@@ -4,4 +4,6 @@ import { openDrizzle } from './subject';
 
 const unsupported = { 'manual form': 'Drizzle has only the callback form' };
 
-describeEachDialect('Drizzle conformance', (dialect) => itConforms(dialect, openDrizzle, { unsupported }));
+describeEachDialect('Drizzle conformance', (dialect) =>
+  itConforms(dialect, openDrizzle, { unsupported, offers: ['bypass', 'onSocket'] }),
+);

@@ -34,6 +34,19 @@ const raw = {
     db.session.prepareQuery({ sql: text, params: [] }, undefined, /^\s*SELECT/i.test(text) ? 'all' : 'run').execute(),
 };
 
+/** Drizzle's own methods, as they are on its classes. */
+const bypass = (dialect, { session }, text) => {
+  const native = Object.getPrototypeOf(session);
+  if (dialect !== 'sqlite') return native.transaction.call(session, (tx) => tx.execute(sql.raw(text)));
+  return native.prepareQuery.call(session, { sql: text, params: [] }, undefined, 'run').run();
+};
+
+async function onSocket(dialect, pool, callback) {
+  const pooled = await (dialect === 'postgres' ? pool.connect() : pool.getConnection());
+  const native = dialect === 'postgres' ? pooled : pooled.connection;
+  await new Promise((done) => native.query('SELECT 1', () => done(callback()))).finally(() => pooled.release());
+}
+
 /** Drizzle as the conformance suite drives it. */
 export function openDrizzle(settings, db = createDrizzle(settings)) {
   const { dialect } = settings;
@@ -43,6 +56,9 @@ export function openDrizzle(settings, db = createDrizzle(settings)) {
     insert: (name) => db.insert(tables[dialect]).values({ name, amount: 0 }),
     queryOnHandle: raw[dialect],
     transaction: (work) => db.transaction(async (tx) => work((text) => raw[dialect](tx, text))),
+    secondAdapter: () => new DrizzleTransactionAdapter<any>(db),
+    bypass: (text) => bypass(dialect, db, text),
+    onSocket: (callback) => onSocket(dialect, db.$client, callback),
     close: async () => (dialect === 'sqlite' ? db.$client.close() : db.$client.end()),
   };
 }

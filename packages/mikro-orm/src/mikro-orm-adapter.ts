@@ -6,11 +6,13 @@ import {
   type Gate,
   type SideConnection,
 } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/internal';
-import { KnexLink, type Connection, type SqlDriverConnection } from './knex-link.js';
+import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
+import { ImplicitTransactions } from './implicit-transactions.js';
+import { KnexServer, type Connection } from './knex-server.js';
 import { MikroOrmSession, type Orm } from './mikro-orm-session.js';
+import { checkParts, managerInternals, primaryOf } from './orm/mikro-orm-internals.js';
+import { probeEntityManager } from './probes.js';
 import { TransactionCalls } from './transaction-calls.js';
 
 export interface MikroOrmAdapterOptions {
@@ -24,9 +26,10 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   Connection
 > {
   readonly client: Client;
-  private readonly primary: KnexLink;
-  private readonly replicas: KnexLink[];
+  private readonly primary: KnexServer;
+  private readonly replicas: KnexServer[];
   private readonly calls: TransactionCalls;
+  private readonly implicit: ImplicitTransactions;
   private readonly orm: Orm;
   private replicaTurn = 0;
 
@@ -37,14 +40,15 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
         'MikroOrmTransactionAdapter needs a MikroORM or its EntityManager. Is it in the `inject` list?',
       );
     }
-    checkKnown('MikroOrmTransactionAdapter', options, 'fuseBegin');
-    const linkTo = (connection: unknown): KnexLink => new KnexLink(connection as SqlDriverConnection, options);
-    const primary = linkTo(em.getConnection('write'));
+    checkOptions('MikroOrmTransactionAdapter', options, 'fuseBegin');
+    const primary = new KnexServer(primaryOf(em), options);
+    checkParts(em);
     super(primary.knex.rules);
     this.client = em;
     this.primary = primary;
-    this.replicas = (em.getDriver() as unknown as { replicas: unknown[] }).replicas.map(linkTo);
-    this.calls = new TransactionCalls(em, () => this.transactions);
+    this.replicas = managerInternals(em).driver.replicas.map((replica) => new KnexServer(replica, options));
+    this.implicit = new ImplicitTransactions(em, this, () => this.transactions);
+    this.calls = new TransactionCalls(em, () => this.transactions, this.implicit);
     this.orm = {
       client: em,
       fork: (model, stated) => this.calls.fork(model, stated),
@@ -54,6 +58,15 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
 
   get poolSize(): number {
     return this.primary.knex.poolSize;
+  }
+
+  /** Forks share the driver, and with it the pool. */
+  override get poolKey(): object {
+    return this.client.getDriver();
+  }
+
+  get timeZone(): string {
+    return this.client.getPlatform().getTimezone() ?? 'local';
   }
 
   override get hasReplicas(): boolean {
@@ -76,21 +89,27 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   }
 
   enter(session: AdapterSession<Connection>): void {
-    this.calls.enter(session as MikroOrmSession);
+    (session as MikroOrmSession).enter();
+  }
+
+  sqliteDate(date: Date): number {
+    return date.getTime();
   }
 
   protected override get connected(): boolean {
     return this.primary.knex.isOpen;
   }
 
+  protected override proveJoining(probe: Probe): Promise<void> {
+    return probeEntityManager(probe, this.client);
+  }
+
   protected override install(): () => void {
-    const { client, calls } = this;
-    const driver = client.getDriver();
-    const names = Object.keys(calls.methods) as (keyof typeof calls.methods)[];
+    const driver = this.client.getDriver();
     return undoAll(
       this.primary.join(this),
       this.joinContexts(),
-      ...names.map((name) => overrideMethod(client as EntityManager, name, () => calls.methods[name])),
+      this.implicit.install(),
       // A fork does not know that it is in a transaction, and would read from a replica.
       overrideMethod(
         driver,
@@ -106,18 +125,31 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
     );
   }
 
+  /** Another adapter on the same MikroORM may have been given another EntityManager. */
+  protected override installations(): Iterable<[target: object, install: () => () => void]> {
+    return [[this.client, () => this.joinClient()]];
+  }
+
+  private joinClient(): () => void {
+    const client: EntityManager = this.client;
+    const { methods } = this.calls;
+    const names = Object.keys(methods) as (keyof typeof methods)[];
+    return undoAll(
+      ...names.map((name) => overrideMethod(client, name, () => methods[name])),
+      // The client may be a fork that follows no context.
+      overrideMethod(client, 'getContext', (own) => (validate) => this.currentEm() ?? own(validate)),
+    );
+  }
+
   /** Every EntityManager that follows the `RequestContext` asks the `context` setting which one is to do the work. */
   private joinContexts(): () => void {
-    const { client } = this;
-    const { config } = client;
+    const { config } = this.client;
     const original = config.get('context');
     const context = (name: string): EntityManager | undefined => this.currentEm() ?? original(name);
     config.set('context', context);
-    return undoAll(
-      () => void (config.get('context') === context && config.set('context', original)),
-      // The client may be a fork that follows no context.
-      overrideMethod(client as EntityManager, 'getContext', (own) => (validate) => this.currentEm() ?? own(validate)),
-    );
+    return () => {
+      if (config.get('context') === context) config.set('context', original);
+    };
   }
 
   private currentEm(): EntityManager | undefined {

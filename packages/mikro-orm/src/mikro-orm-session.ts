@@ -6,11 +6,12 @@ import {
   type Gate,
   type ManualTransaction,
 } from '@oncommit/core';
-import { announcements, hasTransactionSubscribers, type Announcements } from './announcements.js';
 import { addBorrower, assertSoleBorrower, borrowersOf, type Borrower } from './entities/borrowers.js';
 import { FlushWatch } from './entities/flush-watch.js';
 import { Loan } from './entities/loan.js';
-import type { Connection } from './knex-link.js';
+import type { Connection } from './knex-server.js';
+import { takeOpener, type ImplicitCall } from './opener.js';
+import { hasSubscribers, transactionEvents, type TransactionEvents } from './transaction-events.js';
 
 /** What a session needs of its adapter. */
 export interface Orm {
@@ -34,15 +35,21 @@ export function sessionOf(em: SessionEm): MikroOrmSession | undefined {
 export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
   contended = false;
   /** The savepoint of `em.begin()`, which stands in for this session until `em.commit()` or `em.rollback()`. */
-  standIn: { readonly session: MikroOrmSession; readonly manual: ManualTransaction<Connection> } | undefined;
+  manualSavepoint: { readonly session: MikroOrmSession; readonly manual: ManualTransaction<Connection> } | undefined;
+  /** The flush or upsert that it was opened for, if any. */
+  implicit: ImplicitCall | undefined;
+  /** While it is set, the injected EntityManager stands for this one and not for the session's own. */
+  ambientEm: EntityManager | undefined;
+  status: CompletionStatus | undefined;
   private readonly flushes = new FlushWatch();
   private caller: EntityManager | undefined;
   private options: TransactionOptions | undefined;
   private loan: Loan | undefined;
   private ownEm: EntityManager | undefined;
   private outsideEm: EntityManager | undefined;
-  private announceEnd: Announcements['announceEnd'] | undefined;
-  private spoiled: UnexpectedRollbackError | undefined;
+  private dispatchEnd: TransactionEvents['dispatchEnd'] | undefined;
+  private ownContext: unknown;
+  private rollbackError: UnexpectedRollbackError | undefined;
 
   constructor(
     readonly gate: Gate<Connection>,
@@ -54,9 +61,15 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
     return (this.ownEm ??= this.createEm());
   }
 
+  /** The Knex transaction that MikroORM sends this session's statements to. */
+  get context(): unknown {
+    return (this.ownContext ??= this.orm.contextFor(this.gate));
+  }
+
   /** The EntityManager for code that runs in this session now. */
   get em(): EntityManager {
-    if (this.standIn) return this.standIn.session.em;
+    if (this.manualSavepoint) return this.manualSavepoint.session.em;
+    if (this.ambientEm) return this.ambientEm;
     const { handle } = this;
     for (const borrower of borrowersOf(handle) ?? []) borrower.contended = true;
     return handle;
@@ -71,8 +84,23 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
     return new MikroOrmSession(gate, this.orm, this);
   }
 
+  /** Called by core, in the context of the code that opens the session. */
+  enter(): void {
+    const call = takeOpener();
+    if (call && 'implicit' in call) this.startAround(call.implicit);
+    else this.startFrom(call?.caller ?? this.orm.client.getContext(false), call?.options);
+  }
+
+  /** It borrows no entities: the call's own EntityManager is writing them. */
+  private startAround(call: ImplicitCall): void {
+    this.implicit = call;
+    this.caller = call.em;
+    if (!this.parent && hasSubscribers(call.em))
+      Object.assign(this, transactionEvents(call.em, this.context, call.uow));
+  }
+
   /** Starts from the EntityManager of the code that opened it: its filters and schema, and its entities if it can. */
-  enter(caller: EntityManager, options?: TransactionOptions): void {
+  startFrom(caller: EntityManager, options?: TransactionOptions): void {
     this.caller = caller;
     this.options = options;
     // The entities of another transaction hold changes that this one must not commit.
@@ -83,27 +111,28 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
       this.contended = (sessionOf(caller)?.flushes.running ?? 0) > 0;
       addBorrower(caller, this);
     }
-    if (!this.parent && hasTransactionSubscribers(caller)) Object.assign(this, announcements(this.handle));
+    if (!this.parent && hasSubscribers(caller)) Object.assign(this, transactionEvents(this.handle, this.context));
   }
 
   flush(): Promise<void> | undefined {
-    this.standIn = undefined;
-    if (this.spoiled) return Promise.reject(this.spoiled);
+    this.manualSavepoint = undefined;
+    if (this.rollbackError) return Promise.reject(this.rollbackError);
     if (!this.ownEm && !this.loan?.checkpoint.changed()) return undefined;
     const flushing = this.handle.getUnitOfWork(false).commit();
-    return flushing.then(() => this.spoiled && Promise.reject(this.spoiled));
+    return flushing.then(() => this.rollbackError && Promise.reject(this.rollbackError));
   }
 
   hasBorrowed(entity: AnyEntity): boolean {
     return this.loan?.checkpoint.has(entity) === true;
   }
 
-  spoil(reason: string, cause?: unknown): void {
-    this.spoiled ??= new UnexpectedRollbackError(`A transaction was rolled back because ${reason}`, { cause });
+  markRollbackOnly(reason: string, cause?: unknown): void {
+    this.rollbackError ??= new UnexpectedRollbackError(`A transaction was rolled back because ${reason}`, { cause });
   }
 
   ended(status: CompletionStatus): Promise<void> | undefined {
-    const { loan, ownEm } = this;
+    const { loan, ownEm, implicit } = this;
+    this.status = status;
     if (loan) borrowersOf(loan.lender)?.delete(this);
     if (status !== 'committed') this.undo();
     else if (ownEm) {
@@ -111,13 +140,16 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
       if (loan) loan.takeBack(ownEm);
       else this.letGo(ownEm.getUnitOfWork(false).getIdentityMap());
     }
-    return this.announceEnd?.(status);
+    const dispatching = this.dispatchEnd?.(status);
+    if (!implicit || this.parent || status !== 'committed') return dispatching;
+    return Promise.resolve(dispatching).finally(implicit.committed);
   }
 
   private undo(): void {
     const { loan, ownEm, flushes } = this;
     if (loan && this.contended && loan.checkpoint.changed()) {
-      for (const other of [sessionOf(loan.lender), ...(borrowersOf(loan.lender) ?? [])]) other?.spoil(SHARED_ENTITIES);
+      for (const other of [sessionOf(loan.lender), ...(borrowersOf(loan.lender) ?? [])])
+        other?.markRollbackOnly(SHARED_ENTITIES);
     }
     const unit = ownEm?.getUnitOfWork(false);
     const known = [...(unit?.getIdentityMap() ?? []), ...flushes.written.entities];
@@ -136,13 +168,13 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
   private createEm(): EntityManager {
     const em: SessionEm = this.orm.fork(this.caller ?? this.parent?.handle ?? this.orm.client, this.options);
     em[SESSION] = this;
-    em.setTransactionContext(this.orm.contextFor(this.gate));
+    em.setTransactionContext(this.context);
     this.loan?.handTo(em);
     const { root } = this;
     this.flushes.watch(em, this.gate, {
       // Savepoints that run side by side need no such check: if one fails, their transaction can still roll back.
       writing: (entity) => root.loan && assertSoleBorrower(root.loan.lender, root, entity),
-      failed: (error) => this.spoil(FAILED_FLUSH, error),
+      failed: (error) => this.markRollbackOnly(FAILED_FLUSH, error),
     });
     // It may be carried into a NESTED call, or outlive its savepoint, as its entities may.
     em.getContext = () => (this.gate.session as MikroOrmSession).em;

@@ -1,8 +1,11 @@
 import type { EntityManager, ForkOptions, TransactionOptions } from '@mikro-orm/core';
 import type { BeginOptions, OrmTransactionOptions } from '@oncommit/core';
-import { beginOptionsOf, refusalToEnd } from '@oncommit/sql/internal';
-import type { Transactions } from './knex-link.js';
+import { beginOptionsOf, refusalToEnd } from '@oncommit/sql/kit';
+import type { ImplicitTransactions } from './implicit-transactions.js';
+import type { Transactions } from './knex-server.js';
 import { sessionOf, type MikroOrmSession } from './mikro-orm-session.js';
+import { openWith, takeOpener } from './opener.js';
+import { managerInternals } from './orm/mikro-orm-internals.js';
 
 type Work = (em: EntityManager) => unknown;
 type Propagations = Record<string, OrmTransactionOptions['propagation']>;
@@ -20,14 +23,16 @@ const OUTSIDE: Propagations = { nested: 'NESTED', required: 'NESTED', requires_n
 
 /** Replaces an EntityManager's transaction calls with ours, on the instance and on all its forks. */
 export class TransactionCalls {
-  /** The call of `transactional()` whose transaction is being opened at this moment. */
-  private opening: { readonly caller: EntityManager; readonly options: TransactionOptions } | undefined;
   /** To be assigned to an EntityManager. */
-  readonly methods: Pick<EntityManager, 'fork' | 'transactional' | 'begin' | 'commit' | 'rollback'>;
+  readonly methods: Pick<
+    EntityManager,
+    'fork' | 'transactional' | 'begin' | 'commit' | 'rollback' | 'flush' | 'upsert' | 'upsertMany'
+  >;
 
   constructor(
-    private readonly client: EntityManager,
+    client: EntityManager,
     private readonly ambient: () => Transactions | undefined,
+    implicit: ImplicitTransactions,
   ) {
     const native = Object.getPrototypeOf(client) as EntityManager;
     const transactional = this.transactional.bind(this);
@@ -50,6 +55,18 @@ export class TransactionCalls {
         const session = sessionOf(this.getContext(false));
         return session ? end(session, 'rollback') : native.rollback.call(this);
       },
+      async flush(this: EntityManager) {
+        const em = this.getContext();
+        return implicit.flush(em, () => native.flush.call(em));
+      },
+      async upsert(this: EntityManager, ...args: Parameters<EntityManager['upsert']>) {
+        const em = this.getContext(false);
+        return implicit.upsert(em, () => native.upsert.apply(em, args));
+      },
+      async upsertMany(this: EntityManager, ...args: Parameters<EntityManager['upsertMany']>) {
+        const em = this.getContext(false);
+        return implicit.upsert(em, () => native.upsertMany.apply(em, args));
+      },
     } as TransactionCalls['methods'];
     this.methods = methods;
   }
@@ -65,12 +82,6 @@ export class TransactionCalls {
     });
   }
 
-  enter(session: MikroOrmSession): void {
-    const { caller = this.client.getContext(false), options } = this.opening ?? {};
-    this.opening = undefined;
-    session.enter(caller, options);
-  }
-
   /** Undefined for a call that is left to MikroORM. */
   private transactional(caller: EntityManager, work: Work, options: TransactionOptions): Promise<unknown> | undefined {
     const own = sessionOf(caller);
@@ -80,36 +91,34 @@ export class TransactionCalls {
     const propagation = (transactions?.transactional ? INSIDE : OUTSIDE)[options.propagation ?? 'nested'];
     if (!transactions || !propagation) return undefined;
 
-    this.opening = { caller, options };
-    try {
-      return transactions.transaction({ ...settingsOf(options), propagation }, async (opened) => {
-        this.opening = undefined;
+    return openWith({ caller, options }, () =>
+      transactions.transaction({ ...settingsOf(options), propagation }, async (opened) => {
+        // A call that joins or suspends opens no session.
+        takeOpener();
         const session = opened as MikroOrmSession;
         if (propagation !== 'NOT_SUPPORTED') return work(session.em);
         const result = await work(session.outside);
         await session.outside.flush();
         return result;
-      });
-    } finally {
-      this.opening = undefined;
-    }
+      }),
+    );
   }
 }
 
 async function begin(session: MikroOrmSession, options: TransactionOptions): Promise<void> {
   if (areDisabled(session.handle)) return;
   const manual = await session.gate.begin(settingsOf(options));
-  const standIn = manual.gate.session as MikroOrmSession;
-  standIn.enter(session.handle, options);
-  session.standIn = { session: standIn, manual };
+  const manualSavepoint = manual.gate.session as MikroOrmSession;
+  manualSavepoint.startFrom(session.handle, options);
+  session.manualSavepoint = { session: manualSavepoint, manual };
 }
 
 /** After a failed commit, users call `rollback`, which must find the savepoint. */
 async function end(session: MikroOrmSession, action: 'commit' | 'rollback'): Promise<void> {
   const { parent } = session;
-  if (parent?.standIn?.session === session) {
-    await parent.standIn.manual[action]();
-    parent.standIn = undefined;
+  if (parent?.manualSavepoint?.session === session) {
+    await parent.manualSavepoint.manual[action]();
+    parent.manualSavepoint = undefined;
   } else if (areDisabled(session.handle)) {
     if (action === 'commit') await session.handle.flush();
   } else {
@@ -118,7 +127,7 @@ async function end(session: MikroOrmSession, action: 'commit' | 'rollback'): Pro
 }
 
 function areDisabled(em: EntityManager): boolean {
-  return (em as unknown as { disableTransactions?: boolean }).disableTransactions === true;
+  return managerInternals(em).disableTransactions === true;
 }
 
 function settingsOf(options: TransactionOptions): BeginOptions {

@@ -14,6 +14,11 @@ const Row = new EntitySchema<any>({
 async function open(settings) {
   const orm: any = await MikroORM.init({ ...settingsOf(settings), entities: [Row] });
   const { em } = orm;
+  const onPool = async (use) => {
+    const { pool } = em.getKnex().client;
+    const connection = await pool.acquire().promise;
+    return new Promise((done) => use(connection, done)).finally(() => pool.release(connection));
+  };
   return {
     adapter: new MikroOrmTransactionAdapter(orm),
     query: (sql) => em.execute(sql),
@@ -25,12 +30,29 @@ async function open(settings) {
       await fork.begin();
       return { query: (sql) => fork.execute(sql), commit: () => fork.commit(), rollback: () => fork.rollback() };
     },
+    secondAdapter: () => new MikroOrmTransactionAdapter(orm),
+    async bypass(sql) {
+      const { client } = em.getKnex();
+      const native = Object.getPrototypeOf(client);
+      const connection = await native.acquireConnection.call(client);
+      return native.query.call(client, connection, sql).finally(() => client.releaseConnection(connection));
+    },
+    stream: (sql) => em.getKnex().raw(sql).stream(),
+    onSocket: (callback) => onPool((connection, done) => connection.query('SELECT 1', () => done(callback()))),
+    saveWithHook(name, hook) {
+      const fork = em.fork({ freshEventManager: true });
+      fork.getEventManager().registerSubscriber({ afterCreate: hook });
+      fork.create(Row, { name, amount: 0 });
+      return fork.flush();
+    },
     close: () => orm.close(),
   };
 }
 
-describeEachDialect('MikroORM conformance', (dialect) => itConforms(dialect, open));
+const options = { offers: ['bypass', 'stream', 'onSocket', 'saveWithHook'] };
+
+describeEachDialect('MikroORM conformance', (dialect) => itConforms(dialect, open, options));
 
 describeWith('mysql', 'MikroORM conformance with the mariadb driver', () =>
-  itConforms('mysql', (settings) => open({ ...settings, driver: 'mariadb' })),
+  itConforms('mysql', (settings) => open({ ...settings, driver: 'mariadb' }), options),
 );

@@ -5,17 +5,18 @@ import {
   type IsolationLevel,
   type SideConnection,
 } from '@oncommit/core';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { SqlAdapter } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/internal';
-import { DriverLink } from './driver/driver-link.js';
-import { databaseErrorOf } from './engine/engine-errors.js';
-import { EngineLink } from './engine/engine-link.js';
-import type { Link, PrismaConnection } from './link.js';
-import { fromPrismaIsolation, inspect, type InternalClient } from './prisma-internals.js';
-import { PrismaSession } from './prisma-session.js';
-import { joinRequests, keepReadsFromReplicas } from './requests.js';
-import { joinTransactionCalls } from './transaction-calls.js';
+import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
+import { DriverSource } from './driver/driver-source.js';
+import { databaseErrorOf, errnoOf } from './engine/engine-errors.js';
+import { EngineSource } from './engine/engine-source.js';
+import type { ConnectionSource, PrismaConnection } from './orm/prisma-connection.js';
+import { fromPrismaIsolation, inspect, type InternalClient } from './orm/prisma-internals.js';
+import { guardEngine } from './joining/guard.js';
+import { probeClient } from './joining/probes.js';
+import { PrismaSession } from './joining/prisma-session.js';
+import { joinRequests, keepReadsFromReplicas } from './joining/requests.js';
+import { joinTransactionCalls } from './joining/transaction-calls.js';
 
 export interface PrismaAdapterOptions {
   /** How many connections Prisma's pool has. Used only on the Rust engine and with other driver adapters. */
@@ -27,15 +28,16 @@ export interface PrismaAdapterOptions {
 /** Makes a PrismaClient, and every client extended from it, join the current transaction. */
 export class PrismaTransactionAdapter<Client extends object = object> extends SqlAdapter<Client, PrismaConnection> {
   readonly client: Client;
+  readonly timeZone: string = 'UTC';
   private readonly internals: InternalClient;
-  private readonly engineLink: EngineLink;
-  private link: Link;
+  private readonly engineSource: EngineSource;
+  private source: ConnectionSource;
   /** Set until it is known whether the driver can be reached. */
-  private untried: DriverLink | undefined;
+  private untried: DriverSource | undefined;
 
   constructor(prisma: Client, options: PrismaAdapterOptions = {}) {
     const { internals, dialect } = inspect(prisma);
-    checkKnown('PrismaTransactionAdapter', options, 'fuseBegin poolSize');
+    checkOptions('PrismaTransactionAdapter', options, 'fuseBegin', 'poolSize');
     const { poolSize } = options;
     if (poolSize !== undefined && !(Number.isInteger(poolSize) && poolSize > 0)) {
       throw new TransactionSetupError('The poolSize of PrismaTransactionAdapter must be a whole number above 0.');
@@ -43,13 +45,18 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
     super(dialect);
     this.client = prisma;
     this.internals = internals;
-    this.engineLink = new EngineLink(internals, dialect, poolSize);
-    this.untried = DriverLink.to(internals, options);
-    this.link = this.untried ?? this.engineLink;
+    this.engineSource = new EngineSource(internals, dialect, poolSize);
+    this.untried = DriverSource.of(this, internals, options);
+    this.source = this.untried ?? this.engineSource;
   }
 
   get poolSize(): number {
-    return this.link.poolSize;
+    return this.source.poolSize;
+  }
+
+  /** Extended clients share the pool of the client that they were made from. */
+  override get poolKey(): object {
+    return this.internals;
   }
 
   /** The client's `transactionOptions.isolationLevel`. */
@@ -58,28 +65,34 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
-    return this.link.openSideConnection;
+    return this.source.openSideConnection;
   }
 
   override async start(): Promise<void> {
-    await this.linked();
+    await this.untilSourceKnown();
     await super.start();
   }
 
-  /** @internal Resolves once the size of the pool is known. Nothing, if it is already. */
-  linked(): Promise<void> | undefined {
+  /** @internal Resolves once the source of connections is known, and with it the pool's size. Undefined after that. */
+  untilSourceKnown(): Promise<void> | undefined {
     return this.untried?.reach().then((reached) => {
-      if (!reached) this.link = this.engineLink;
+      if (!reached) this.source = this.engineSource;
       this.untried = undefined;
     });
   }
 
   connect(): Promise<PrismaConnection> {
-    return this.linked()?.then(() => this.link.connect()) ?? this.link.connect();
+    return this.untilSourceKnown()?.then(() => this.source.connect()) ?? this.source.connect();
   }
 
   openSession(gate: Gate<PrismaConnection>): AdapterSession<PrismaConnection> {
     return new PrismaSession(gate, this.client as InternalClient);
+  }
+
+  /** Prisma's native engine stores milliseconds, and its driver adapters store text unless they are told otherwise. */
+  sqliteDate(date: Date): string | number {
+    const asNumber = !this.internals._engineConfig.adapter || this.source.timestampFormat === 'unixepoch-ms';
+    return asNumber ? date.getTime() : date.toISOString().replace('Z', '+00:00');
   }
 
   override isConflict(error: object): boolean {
@@ -87,8 +100,20 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
     return writeConflict || super.isConflict(code === undefined ? error : { code, errno: Number(code) });
   }
 
+  override isServerFault(error: object): boolean {
+    const code = errnoOf(error);
+    return super.isServerFault(error) || (code !== '' && super.isServerFault({ code, errno: Number(code) }));
+  }
+
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    await this.untilSourceKnown();
+    await probeClient(probe, this.internals);
+    await this.source.prove();
+  }
+
   protected override install(): () => void {
     return undoAll(
+      guardEngine(this, this.internals),
       joinRequests(this, this.internals),
       keepReadsFromReplicas(this, this.internals),
       joinTransactionCalls(this.internals, () => this.transactions),

@@ -6,7 +6,7 @@ import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { isMysqlItself } from '@test/support/servers';
 import { subjectOf, unsupported } from './subject';
 
-const options = { unsupported, random: { trees: 10 } };
+const options = { unsupported, offers: ['bypass'], random: { trees: 10 } };
 
 for (const version of versions) {
   describeEachDialect(`Prisma ${version} conformance`, (dialect) =>

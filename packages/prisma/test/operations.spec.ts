@@ -163,6 +163,28 @@ for (const version of versions) {
       expect(await stored()).toEqual([]);
     });
 
+    it('ties what an extension does to the write, in either form of $transaction or in one of its own', async () => {
+      const { prisma } = open();
+      const seen = [];
+      const create = async ({ args, query }) => {
+        TransactionContext.getStore().afterCompletion((status) => void seen.push(status));
+        return query(args);
+      };
+      const plain = prisma.$extends({ query: { author: { create } } });
+      const own = prisma.$extends({ query: { author: { create: (call) => prisma.$transaction(() => create(call)) } } });
+      const writes = [
+        (id) => plain.$transaction([plain.author.create(author(id))]),
+        (id) => plain.$transaction((tx) => tx.author.create(author(id))),
+        (id) => own.author.create(author(id)),
+      ];
+      for (const [id, write] of writes.entries()) {
+        await write(id);
+        await expect(write(id)).rejects.toMatchObject({ code: 'P2002' });
+        expect(seen.splice(0)).toEqual(['committed', 'rolled-back']);
+      }
+      expect(await stored()).toHaveLength(3);
+    });
+
     it('keeps a handle in its own transaction inside REQUIRES_NEW', async () => {
       const { prisma, run } = open();
       const work = run(async () => {

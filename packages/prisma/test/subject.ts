@@ -12,6 +12,11 @@ export function subjectOf(prisma, options = {}) {
     insert: (name) => prisma.row.create({ data: { name } }),
     queryOnHandle: run,
     transaction: (work) => prisma.$transaction((tx) => work((sql) => run(tx, sql))),
+    secondAdapter: () => new PrismaTransactionAdapter(prisma.$extends({}), options),
+    bypass(sql) {
+      const query = { action: 'executeRaw', query: { arguments: { query: sql, parameters: '[]' }, selection: {} } };
+      return prisma._engine.request(query, { isWrite: true });
+    },
     close: () => prisma.$disconnect(),
   };
 }

@@ -1,6 +1,6 @@
 import type { CompletionStatus } from '@oncommit/core';
-import { DrizzleSession } from '../bridge.js';
-import type { DrizzleDatabase, DrizzleGate, OrmSession } from '../drizzle-internals.js';
+import { DrizzleSession } from '../orm/bridge.js';
+import type { DrizzleDatabase, DrizzleGate, OrmSession } from '../orm/drizzle-internals.js';
 
 /** Drizzle clears its cache when a write is sent. Until COMMIT others can fill it with old rows, so it is cleared again. */
 export class CachingSession extends DrizzleSession {

@@ -1,6 +1,6 @@
 import { overrideMethod } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/internal';
-import { kindOf, type Cache, type DrizzleGate, type OrmSession } from '../drizzle-internals.js';
+import { undoAll } from '@oncommit/sql/kit';
+import { kindOf, type Cache, type DrizzleGate, type OrmSession } from '../orm/drizzle-internals.js';
 import { CachingSession } from './caching-session.js';
 
 /** Undefined if the user has given none. */

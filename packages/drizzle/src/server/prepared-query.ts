@@ -1,15 +1,9 @@
 import type { Readable } from 'node:stream';
 import { type SqlAdapter } from '@oncommit/sql';
-import { readThroughGate, type DriverConnection } from '@oncommit/sql/internal';
-import { rethrowUnwrapped, type DrizzleGate } from '../drizzle-internals.js';
+import { readThroughGate, type DriverConnection } from '@oncommit/sql/kit';
+import { rethrowUnwrapped, type DrizzleGate, type PreparedQuery } from '../orm/drizzle-internals.js';
 
-interface PreparedQuery {
-  queryWithCache(...args: unknown[]): Promise<unknown>;
-  /** Only on mysql2. */
-  iterator?: Iterate;
-}
-
-type Iterate = (values?: object) => AsyncIterable<unknown>;
+type Iterate = NonNullable<PreparedQuery['iterator']>;
 
 /** Makes one prepared query read its rows in turn, and throw our errors as they are. */
 export function joinPreparedQuery(

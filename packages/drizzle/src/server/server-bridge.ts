@@ -1,14 +1,23 @@
 import { IllegalTransactionStateError, TransactionContext } from '@oncommit/core';
 import { overrideMethod, type PgConnectionOptions } from '@oncommit/sql';
-import { beginOptionsOf, overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/internal';
-import { DrizzleSession, type Bridge, type BridgeHost, type Transactions } from '../bridge.js';
+import { beginOptionsOf, guardPool, overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/kit';
 import {
+  DrizzleSession,
+  handleFor,
+  type Bridge,
+  type BridgeHost,
+  type Override,
+  type Transactions,
+} from '../orm/bridge.js';
+import {
+  checkServerParts,
+  databasesOf,
   type Cache,
   type DrizzleDatabase,
   type DrizzleGate,
   type TransactionConfig,
   type Work,
-} from '../drizzle-internals.js';
+} from '../orm/drizzle-internals.js';
 import { CachingSession } from './caching-session.js';
 import { cacheOf, cacheOn, joinCache } from './gated-cache.js';
 import { joinPreparedQuery } from './prepared-query.js';
@@ -16,9 +25,13 @@ import type { Server } from './servers.js';
 
 type Client = Record<string, (...args: unknown[]) => unknown>;
 
+/** The connection behind each client that is no pool. A second adapter would find its `query` replaced already. */
+const soleConnections = new WeakMap<object, object>();
+
 /** Drizzle on node-postgres or mysql2. */
 export class ServerBridge implements Bridge {
   readonly pool: object | undefined;
+  readonly poolKey: object;
   private readonly primary: DrizzleDatabase;
   private readonly replicas: readonly DrizzleDatabase[];
   private readonly sole: object | undefined;
@@ -30,12 +43,17 @@ export class ServerBridge implements Bridge {
     private readonly server: Server,
     private readonly options: PgConnectionOptions,
   ) {
-    this.primary = db.$primary ?? db;
-    this.replicas = db.$replicas ?? [];
+    databasesOf(db).forEach(checkServerParts);
+    [this.primary, ...this.replicas] = databasesOf(db);
     this.cache = cacheOf(this.primary.session);
     const { client } = this.primary.session;
-    if (server.isPool(client)) this.pool = client;
-    else this.sole = server.soleConnectionOf(client);
+    this.poolKey = client;
+    if (server.isPool(client)) {
+      this.pool = client;
+    } else {
+      this.sole = soleConnections.get(client) ?? server.soleConnectionOf(client);
+      soleConnections.set(client, this.sole);
+    }
   }
 
   get hasReplicas(): boolean {
@@ -51,9 +69,8 @@ export class ServerBridge implements Bridge {
         ? { native: this.sole, giveBack() {} }
         : await TransactionContext.detach(() => this.server.take(client));
     const release = (broken: boolean): void => {
-      if (!broken) return giveBack();
-      // mysql2 now asks for a new connection on behalf of whoever is waiting, which `guardPool` must not refuse.
-      TransactionContext.detach(() => (driver.close?.(native), giveBack()));
+      if (broken) driver.close?.(native);
+      giveBack();
     };
     return driver.borrow(native, { release, log: (sql) => logger.logQuery(sql, []) }, this.options);
   }
@@ -64,31 +81,32 @@ export class ServerBridge implements Bridge {
   }
 
   install(): () => void {
-    return undoAll(
-      ...[this.primary, ...this.replicas].map((db) => this.joinStatements(db)),
-      overrideMethod(this.primary, 'transaction', (original) => (work, config) => {
-        const { adapter } = this.host;
-        const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !adapter.gate()?.transactional;
-        const transactions = leftToDrizzle ? undefined : this.host.transactions();
-        return transactions ? this.transaction(transactions, work, config) : original(work, config);
-      }),
-    );
+    return this.joinClient(this.primary);
+  }
+
+  overrides(): Override[] {
+    return [
+      ...this.replicas.map((db): Override => [db.session.client, () => this.joinClient(db)]),
+      ...databasesOf(this.db).map((db): Override => [db.session, () => this.joinSession(db)]),
+      [this.primary, () => this.joinTransactions()],
+    ];
+  }
+
+  /** A replica's statements stay on the replica unless they are in a transaction. */
+  private gateFor(db: DrizzleDatabase): DrizzleGate | undefined {
+    const gate = this.host.adapter.gate();
+    return db === this.primary || gate?.transactional ? gate : undefined;
   }
 
   /** A prepared statement keeps the client that it was made with, so it is the client that must join. */
-  private joinStatements(db: DrizzleDatabase): () => void {
-    const { session } = db;
-    const gateNow = (): DrizzleGate | undefined => {
-      const gate = this.host.adapter.gate();
-      return db === this.primary || gate?.transactional ? gate : undefined;
-    };
-    const cache = cacheOf(session);
+  private joinClient(db: DrizzleDatabase): () => void {
+    const client = db.session.client as Client;
+    if (db !== this.primary && client === this.poolKey) return () => undefined;
     return undoAll(
-      cache && joinCache(cache, gateNow),
-      this.server.isPool(session.client) ? this.guardPool(session.client) : undefined,
+      this.server.isPool(client) ? this.guard(client) : undefined,
       ...this.server.methods.map((method) =>
-        overrideMethod(session.client as Client, method, (original) => (...args) => {
-          const gate = (args[0] as { submit?: unknown } | undefined)?.submit ? undefined : gateNow();
+        overrideMethod(client, method, (original) => (...args) => {
+          const gate = (args[0] as { submit?: unknown } | undefined)?.submit ? undefined : this.gateFor(db);
           if (!gate) return original(...args);
           const done = typeof args.at(-1) === 'function' ? (args.pop() as Client[string]) : undefined;
           const sending = this.send(gate, method, args[0], args[1]);
@@ -96,24 +114,35 @@ export class ServerBridge implements Bridge {
           return done ? void sent.then((result) => done(null, result), done) : sent;
         }),
       ),
-      overrideShared(session, 'prepareQuery', ({ gate }, original, query, ...rest) =>
+    );
+  }
+
+  private guard(pool: object): () => void {
+    const [lender, method] = this.server.lenderOf(pool);
+    return guardPool(this.host.adapter, lender as Client, method, {
+      remedy:
+        'Use the database object that DrizzleTransactionAdapter was given, and prepare a statement for iterator() ' +
+        'in onModuleInit. To work outside the transaction, use NOT_SUPPORTED.',
+    });
+  }
+
+  private joinSession(db: DrizzleDatabase): () => void {
+    const gateNow = (): DrizzleGate | undefined => this.gateFor(db);
+    const cache = cacheOf(db.session);
+    return undoAll(
+      cache && joinCache(cache, gateNow),
+      overrideShared(db.session, 'prepareQuery', ({ gate }, original, query, ...rest) =>
         joinPreparedQuery(original(query, ...rest), query.sql, this.host.adapter, gate ? () => gate : gateNow),
       ),
     );
   }
 
-  /** Whatever ran on a connection of its own would miss the transaction's writes, and outlive its rollback. */
-  private guardPool(pool: object): () => void {
-    const [lender, method] = this.server.lenderOf(pool);
-    return overrideMethod(lender as Client, method, (original) => (...args) => {
-      if (!this.host.adapter.gate()?.transactional) return original(...args);
-      const refusal = new IllegalTransactionStateError(
-        `The pool's ${method}() was called in a transaction, and its connection would not join. Use the database ` +
-          'object that DrizzleTransactionAdapter was given, and prepare a statement for iterator() in ' +
-          'onModuleInit. To work outside the transaction, use NOT_SUPPORTED.',
-      );
-      const [done] = args;
-      return typeof done === 'function' ? process.nextTick(done, refusal) : Promise.reject(refusal);
+  private joinTransactions(): () => void {
+    return overrideMethod(this.primary, 'transaction', (original) => (work, config) => {
+      const { adapter } = this.host;
+      const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !adapter.gate()?.transactional;
+      const transactions = leftToDrizzle ? undefined : this.host.transactions();
+      return transactions ? this.transaction(transactions, work, config) : original(work, config);
     });
   }
 
@@ -130,7 +159,7 @@ export class ServerBridge implements Bridge {
       );
     }
     return transactions.transaction(beginOptionsOf(config), async (session) =>
-      work((session as DrizzleSession).handle),
+      work(handleFor(this.primary, session as DrizzleSession, this.handleOn)),
     );
   }
 

@@ -1,11 +1,11 @@
 import { type PgClient, type PgConnection } from '@oncommit/sql';
-import { drivers, queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/internal';
+import { drivers, queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/kit';
 import { MySqlTransaction } from 'drizzle-orm/mysql-core';
 import { PgTransaction } from 'drizzle-orm/pg-core';
-import type { DrizzleDatabase, OrmSession } from '../drizzle-internals.js';
+import type { DrizzleDatabase, OrmSession } from '../orm/drizzle-internals.js';
 
 /** One connection of the driver, and how to hand it back. */
-export interface Lent {
+export interface PooledConnection {
   readonly native: object;
   giveBack(): void;
 }
@@ -18,7 +18,7 @@ export interface Server {
   /** The object and the method that every connection of `pool` is asked of. */
   lenderOf(pool: object): [lender: object, method: string];
   isPool(client: object): boolean;
-  take(pool: object): Promise<Lent>;
+  take(pool: object): Promise<PooledConnection>;
   /** The connection behind a client that is no pool. */
   soleConnectionOf(client: object): object;
   call(connection: DriverConnection, method: string, query: unknown, values: unknown): Promise<unknown>;

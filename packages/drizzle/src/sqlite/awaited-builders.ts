@@ -1,6 +1,6 @@
 import { overrideMethod } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/internal';
-import type { DrizzleDatabase } from '../drizzle-internals.js';
+import { undoAll } from '@oncommit/sql/kit';
+import type { DrizzleDatabase } from '../orm/drizzle-internals.js';
 
 /** Runs synchronous work once it may use the connection. */
 export type Schedule = (work: () => unknown) => Promise<unknown>;

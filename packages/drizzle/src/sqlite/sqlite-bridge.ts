@@ -1,26 +1,33 @@
 import { IllegalTransactionStateError } from '@oncommit/core';
 import { overrideMethod, sqlite, SqliteConnection, type SqliteDatabase } from '@oncommit/sql';
-import { overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/internal';
+import { overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/kit';
 import { SQLiteTransaction } from 'drizzle-orm/sqlite-core';
-import type { Bridge, BridgeHost, Transactions } from '../bridge.js';
+import { handleFor, type Bridge, type BridgeHost, type Override, type Transactions } from '../orm/bridge.js';
 import {
+  checkSqliteParts,
+  databasesOf,
   rethrowUnwrapped,
   type DrizzleDatabase,
   type DrizzleGate,
   type OrmSession,
+  type SyncSession,
   type Work,
-} from '../drizzle-internals.js';
+} from '../orm/drizzle-internals.js';
 import { scheduleAwaitedBuilders, scheduleExecute } from './awaited-builders.js';
 import { SqliteSession } from './sqlite-session.js';
-
-interface SyncSession extends OrmSession {
-  run(query: unknown): unknown;
-  count(query: unknown): Promise<unknown>;
-}
 
 type Prepared = Record<'run' | 'all' | 'get' | 'values' | 'execute', (values?: object) => object>;
 
 const SYNCHRONOUS = ['run', 'all', 'get', 'values'] as const;
+
+/** Who is using a SQLite connection. All adapters on it share this. */
+interface Usage {
+  borrowed: boolean;
+  /** Whose synchronous code has the connection right now: one of Drizzle's statements, or a scope's callback. */
+  turn: 'statement' | SqliteSession | undefined;
+}
+
+const usages = new WeakMap<SqliteDatabase, Usage>();
 
 /** Drizzle on better-sqlite3, whose calls are synchronous. */
 export class SqliteBridge implements Bridge {
@@ -28,34 +35,49 @@ export class SqliteBridge implements Bridge {
   readonly hasReplicas = false;
   private readonly session: SyncSession;
   private readonly native: SqliteDatabase;
-  private borrowed = false;
-  /** Whose synchronous code has the connection right now: one of Drizzle's statements, or a scope's callback. */
-  private turn: 'statement' | SqliteSession | undefined;
+  private readonly usage: Usage;
 
   constructor(
     private readonly host: BridgeHost,
     private readonly db: DrizzleDatabase,
   ) {
+    databasesOf(db).forEach(checkSqliteParts);
     this.session = db.session as SyncSession;
     this.native = db.session.client as SqliteDatabase;
+    this.usage = usages.get(this.native) ?? { borrowed: false, turn: undefined };
+    usages.set(this.native, this.usage);
+  }
+
+  get poolKey(): object {
+    return this.native;
   }
 
   async connect(): Promise<DriverConnection> {
     const log = (sql: string): void => this.withTurn('statement', () => this.session.logger.logQuery(sql, []));
-    this.borrowed = true;
-    return new SqliteConnection(this.native, { log, release: () => void (this.borrowed = false) });
+    this.usage.borrowed = true;
+    return new SqliteConnection(this.native, { log, release: () => void (this.usage.borrowed = false) });
   }
 
   openSession(gate: DrizzleGate): SqliteSession {
     return new SqliteSession(gate, this.handleOn);
   }
 
-  install(): () => void {
+  /** The connection itself stays as it is, since its synchronous calls cannot wait for a turn. */
+  install(): undefined {
+    return undefined;
+  }
+
+  overrides(): Override[] {
+    const builders = databasesOf(this.db).map((db): Override => [
+      db,
+      () => scheduleAwaitedBuilders(db, (work) => this.schedule(db.session, work)),
+    ]);
+    return [...builders, [this.session, () => this.joinSession()]];
+  }
+
+  private joinSession(): () => void {
     const { session, db } = this;
     return undoAll(
-      ...[db.$primary ?? db, ...(db.$replicas ?? [])].map((each) =>
-        scheduleAwaitedBuilders(each, (work) => this.schedule(each.session, work)),
-      ),
       overrideShared(session, 'prepareQuery', (self, original, query, ...rest) =>
         this.joinPrepared(self, original(query, ...rest) as Prepared, query.sql),
       ),
@@ -106,7 +128,8 @@ export class SqliteBridge implements Bridge {
   private transaction(transactions: Transactions, outer: DrizzleGate | undefined, work: Work): unknown {
     const nest = (): Promise<unknown> =>
       transactions.transaction({}, async (session) => {
-        const { gate, handle } = session as SqliteSession;
+        const { gate } = session as SqliteSession;
+        const handle = handleFor(this.db, session as SqliteSession, this.handleOn);
         const [result] = await gate.execute(async () => [this.withTurn(session as SqliteSession, () => work(handle))]);
         return result;
       });
@@ -115,7 +138,9 @@ export class SqliteBridge implements Bridge {
     if (isAsync(work)) return nest();
     if (!this.hasTurn(outer)) return scope.defer('transaction', nest(), (result) => result === undefined);
     // Inside a transaction, better-sqlite3's own makes a savepoint.
-    return (this.native as unknown as { transaction(work: Work): Work }).transaction(work)(scope.handle);
+    return (this.native as unknown as { transaction(work: Work): Work }).transaction(work)(
+      handleFor(this.db, scope, this.handleOn),
+    );
   }
 
   private async schedule(session: OrmSession, work: () => unknown, sql = ''): Promise<unknown> {
@@ -130,22 +155,22 @@ export class SqliteBridge implements Bridge {
   }
 
   private hasTurn(gate: DrizzleGate): boolean {
-    return this.turn === 'statement' || (this.turn !== undefined && this.turn === gate.session);
+    return this.usage.turn === 'statement' || (this.usage.turn !== undefined && this.usage.turn === gate.session);
   }
 
   private withTurn<T>(holder: 'statement' | SqliteSession, work: () => T): T {
-    const before = this.turn;
-    this.turn = holder;
+    const before = this.usage.turn;
+    this.usage.turn = holder;
     try {
       return work();
     } finally {
-      this.turn = before;
+      this.usage.turn = before;
     }
   }
 
   private assertMayRun(sql: string): void {
-    const { turn, native } = this;
-    if (turn === 'statement') return;
+    const { usage, native } = this;
+    if (usage.turn === 'statement') return;
     const gate = this.host.adapter.gate();
     if (gate?.transactional && !this.hasTurn(gate)) {
       throw refusal(
@@ -158,7 +183,7 @@ export class SqliteBridge implements Bridge {
         'A statement in db.transaction() would end the transaction, or came after SQLite had. Let errors propagate.',
       );
     }
-    if (!gate?.transactional && this.borrowed && native.inTransaction) {
+    if (!gate?.transactional && this.usage.borrowed && native.inTransaction) {
       throw refusal(
         "A synchronous call came while a transaction holds SQLite's only connection, and cannot wait for it. " +
           'Await the builder without run(), all() or get(), or make the call in a @Transactional method.',

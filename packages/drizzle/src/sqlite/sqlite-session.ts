@@ -1,10 +1,10 @@
 import { IllegalTransactionStateError } from '@oncommit/core';
-import { DrizzleSession } from '../bridge.js';
-import type { DrizzleGate } from '../drizzle-internals.js';
+import { DrizzleSession } from '../orm/bridge.js';
+import type { DrizzleGate } from '../orm/drizzle-internals.js';
 
 /**
- * A synchronous call in a transaction cannot wait for its turn, so it returns a stand-in that can be awaited. Code
- * that takes the stand-in for the result must not commit, and neither may a failure that no one saw.
+ * A synchronous call in a transaction cannot wait for its turn, so it returns a placeholder that can be awaited. Code
+ * that takes the placeholder for the result must not commit, and neither may a failure that no one saw.
  */
 export class SqliteSession extends DrizzleSession {
   private readonly unawaited = new Set<() => Promise<void>>();

@@ -6,8 +6,7 @@ export interface Borrower {
   /** Other work had the same entities at the same time, so no one can tell who changed them. */
   contended: boolean;
   hasBorrowed(entity: AnyEntity): boolean;
-  /** Keeps it from committing. */
-  spoil(reason: string): void;
+  markRollbackOnly(reason: string): void;
 }
 
 const byLender = new WeakMap<EntityManager, Set<Borrower>>();

@@ -1,11 +1,7 @@
 import { helper, Utils, type AnyEntity, type EntityManager } from '@mikro-orm/core';
 import type { Gate } from '@oncommit/core';
+import { unitInternals } from '../orm/mikro-orm-internals.js';
 import { Checkpoint } from './checkpoint.js';
-
-interface UnitInternals {
-  readonly changeSetComputer: { computeChangeSet(entity: AnyEntity): unknown };
-  commit(): Promise<void>;
-}
 
 interface FlushHooks {
   /** Called before any SQL is sent for a changed entity. It may throw. */
@@ -23,7 +19,7 @@ export class FlushWatch {
   running = 0;
 
   watch(em: EntityManager, gate: Pick<Gate, 'closed' | 'execute'>, { writing, failed }: FlushHooks): void {
-    const unit = em.getUnitOfWork(false) as unknown as UnitInternals;
+    const unit = unitInternals(em.getUnitOfWork(false));
     const { changeSetComputer: computer, commit } = unit;
     const { computeChangeSet } = computer;
     computer.computeChangeSet = (entity) => {

@@ -1,4 +1,5 @@
 import { helper, type AnyEntity, type EntityManager, type UnitOfWork } from '@mikro-orm/core';
+import { managerInternals, unitInternals } from '../orm/mikro-orm-internals.js';
 import { Checkpoint } from './checkpoint.js';
 
 /** The work that a unit of work has yet to flush. */
@@ -7,9 +8,6 @@ const stacksOf = (unit: UnitOfWork): Set<AnyEntity>[] => [
   unit.getRemoveStack(),
   unit.getOrphanRemoveStack(),
 ];
-
-/** The entity names whose queries must flush first. */
-const queuedIn = (unit: UnitOfWork): Set<string> => (unit as unknown as { queuedActions: Set<string> }).queuedActions;
 
 /**
  * The entities that a transaction or savepoint borrows from its caller's EntityManager. They are the very same objects,
@@ -38,7 +36,7 @@ export class Loan {
     stacksOf(unit).forEach((stack, index) => {
       for (const entity of this.pending[index] ?? []) {
         stack.add(entity);
-        queuedIn(unit).add(helper(entity).__meta.className);
+        unitInternals(unit).queuedActions.add(helper(entity).__meta.className);
       }
     });
   }
@@ -46,9 +44,7 @@ export class Loan {
   /** They were read before the transaction, so `findOne` must not answer for them from memory. */
   rereadThrough(borrower: EntityManager): void {
     if (this.entities.size === 0) return;
-    const finder = borrower as unknown as {
-      shouldRefresh(meta: unknown, entity: AnyEntity, options: unknown): boolean;
-    };
+    const finder = managerInternals(borrower);
     const { shouldRefresh } = finder;
     finder.shouldRefresh = (meta, entity, options) =>
       (this.entities.has(entity) && helper(entity).__originalEntityData !== undefined) ||
@@ -72,12 +68,12 @@ export class Loan {
     const wrapped = helper(entity);
     const { __meta: meta, __originalEntityData: row } = wrapped;
     const unit = this.lender.getUnitOfWork(false);
-    const twin = unit.getById<AnyEntity>(meta.className, wrapped.getPrimaryKey() as never, wrapped.__schema);
+    const existing = unit.getById<AnyEntity>(meta.className, wrapped.getPrimaryKey() as never, wrapped.__schema);
     wrapped.__em = this.lender;
-    if (!twin || twin === entity) return unit.getIdentityMap().store(entity);
+    if (!existing || existing === entity) return unit.getIdentityMap().store(entity);
     // The lender has loaded the row meanwhile. Its object stays, and learns what is stored now.
-    if (row && wrapped.__initialized && helper(twin).__initialized) {
-      this.lender.getEntityFactory().mergeData(meta, twin, { ...row }, { convertCustomTypes: true });
+    if (row && wrapped.__initialized && helper(existing).__initialized) {
+      this.lender.getEntityFactory().mergeData(meta, existing, { ...row }, { convertCustomTypes: true });
     }
   }
 }

@@ -1,21 +1,39 @@
 import {
   IllegalTransactionStateError,
   PoolExhaustedError,
+  TransactionContext,
   type BeginOptions,
   type Damage,
   type SqlResult,
 } from '@oncommit/core';
 import { SqlConnection, type Dialect } from '@oncommit/sql';
-import type { Operation, PrismaConnection } from '../link.js';
-import { NO_LIMIT, toPrismaIsolation, type InternalClient, type PrismaTransaction } from '../prisma-internals.js';
-import { endedMysqlTransaction, isPoolTimeout, isRefusedCommit, isUnpreparable } from './engine-errors.js';
+import type { Operation, PrismaConnection } from '../orm/prisma-connection.js';
+import { NO_LIMIT, toPrismaIsolation, type InternalClient, type PrismaTransaction } from '../orm/prisma-internals.js';
+import {
+  endedMysqlTransaction,
+  errnoOf,
+  isPoolTimeout,
+  isRefusedCommit,
+  isUnpreparable,
+  isUnsentCommit,
+  withDriverError,
+} from './engine-errors.js';
 import { OUTSIDE, runRaw } from './raw-sql.js';
 
 /** Transactions queue in core, so Prisma's pool is short of a connection only while plain queries hold them all. */
 const MAX_WAIT = 30_000;
 
+/** It is the same for as long as a PostgreSQL transaction lasts, and for no other on its session. */
+const STARTED_AT = 'extract(epoch FROM transaction_timestamp())::text AS started';
+/** PostgreSQL lets no single statement end a transaction unseen, but a script can. */
+const MAY_BE_SCRIPT = /;\s*\S/;
+const TRANSACTION_ABORTED = '25P02';
+
 const BACKEND = {
-  postgres: { identify: 'SELECT pg_backend_pid() AS id', stop: (id: number) => `SELECT pg_cancel_backend(${id})` },
+  postgres: {
+    identify: `SELECT pg_backend_pid() AS id, ${STARTED_AT}`,
+    stop: (id: number) => `SELECT pg_cancel_backend(${id})`,
+  },
   mysql: { identify: 'SELECT CONNECTION_ID() AS id', stop: (id: number) => `KILL QUERY ${id}` },
   sqlite: undefined,
 };
@@ -27,6 +45,9 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
   private transaction: PrismaTransaction | undefined;
   /** The server's id of the session. */
   private backend: number | undefined;
+  /** On PostgreSQL, when the transaction began. */
+  private started: string | undefined;
+  private endedByScript = false;
   private begun = false;
   private released = false;
   private queryOnly = false;
@@ -38,6 +59,14 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     dialect: Dialect,
   ) {
     super(dialect, { release: ignore });
+  }
+
+  override get sessionId(): number | undefined {
+    return this.backend;
+  }
+
+  override get transactionEnded(): boolean {
+    return this.endedByScript || super.transactionEnded;
   }
 
   query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>> {
@@ -62,16 +91,50 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     }
   }
 
+  /** The engine does not pass on the server's status, so PostgreSQL is asked after what may be a script. */
+  async performRaw<T>(operation: Operation<T>, sql: string): Promise<T> {
+    if (this.started === undefined || !MAY_BE_SCRIPT.test(sql)) return this.perform(operation);
+    try {
+      return await this.perform(operation);
+    } finally {
+      this.endedByScript = !(await this.isSameTransaction());
+    }
+  }
+
+  /** MySQL cannot prepare the marker, and a statement cannot be checked without one. */
+  override async runMarked<T>(sql: string, statement: () => Promise<T>): Promise<T> {
+    let sent = false;
+    const send = async (): Promise<T> => {
+      sent = true;
+      try {
+        return await statement();
+      } catch (error) {
+        throw withDriverError(error);
+      }
+    };
+    try {
+      return await super.runMarked(sql, send);
+    } catch (error) {
+      if (sent || !isUnpreparable(error)) throw error;
+      return statement();
+    }
+  }
+
   override async begin(options: BeginOptions): Promise<void> {
     const { name } = this.dialect;
     const isolationLevel = name === 'sqlite' ? undefined : toPrismaIsolation(options.isolation);
     const limits = { isolationLevel, maxWait: MAX_WAIT, timeout: NO_LIMIT };
-    this.transaction = { kind: 'itx', ...(await this.client._engine.transaction('start', {}, limits).catch(explain)) };
+    // The guard refuses a start from inside a transaction, and a new socket would keep the transaction's context.
+    const starting = TransactionContext.detach(() => this.client._engine.transaction('start', {}, limits));
+    this.transaction = { kind: 'itx', ...(await starting.catch(explain)) };
     this.begun = true;
     if (this.released) return this.rollback();
     if (options.readOnly) await this.refuseWrites(options);
     const identify = BACKEND[name]?.identify;
-    if (identify) this.backend = Number((await this.query<{ id: unknown }>(identify)).rows[0]?.id);
+    if (!identify) return;
+    const [row] = (await this.query<{ id: unknown; started?: string }>(identify)).rows;
+    this.backend = Number(row?.id);
+    this.started = row?.started;
   }
 
   override commit(): Promise<void> {
@@ -112,6 +175,10 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     return this.dialect.name === 'sqlite' || isRefusedCommit(error);
   }
 
+  commitUnsent(error: unknown): boolean {
+    return isUnsentCommit(error);
+  }
+
   async interrupt(): Promise<void> {
     const stop = BACKEND[this.dialect.name]?.stop;
     if (stop && this.backend !== undefined) await runRaw(this.client, OUTSIDE, stop(this.backend));
@@ -133,6 +200,15 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     });
   }
 
+  private async isSameTransaction(): Promise<boolean> {
+    try {
+      return (await this.query<{ started: string }>(`SELECT ${STARTED_AT}`)).rows[0]?.started === this.started;
+    } catch (error) {
+      // With no answer at all, the script may have committed.
+      return errnoOf(error) === TRANSACTION_ABORTED;
+    }
+  }
+
   private refuseWrites(options: BeginOptions): Promise<void> {
     switch (this.dialect.name) {
       case 'postgres':
@@ -150,7 +226,7 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     const { transaction } = this;
     if (!transaction || !this.begun) return;
     this.begun = false;
-    this.backend = undefined;
+    this.backend = this.started = undefined;
     if (this.queryOnly) await this.command('PRAGMA query_only = OFF');
     try {
       await this.client._engine.transaction(action, {}, transaction);

@@ -30,6 +30,19 @@ export function isRefusedCommit(error: unknown): boolean {
   return writeConflict || CONSTRAINT_STATE.test(code) || CONSTRAINT.test(String((error as EngineError)?.code));
 }
 
+/** Prisma had ended the transaction, as it does when it disconnects, and so did not send the COMMIT. */
+export function isUnsentCommit(error: unknown): boolean {
+  return (
+    (error as EngineError)?.code === 'P2028' && /Transaction not found|was rolled back|expired/.test(String(error))
+  );
+}
+
+/** PostgreSQL's "no active transaction", or MySQL's "no such savepoint". */
+export function foundNoTransaction(error: unknown): boolean {
+  return ['25P01', '1305'].includes(errnoOf(error));
+}
+
+const DEADLOCK = 1213;
 const LOCK_WAIT_TIMEOUT = '1205';
 /** Deadlock, lock table full, and record changed. */
 const MYSQL_ROLLBACKS = ['1213', '1206', '1020'];
@@ -41,13 +54,20 @@ export function endedMysqlTransaction(error: unknown): boolean | 'if configured'
   return databaseErrorOf(error).writeConflict || MYSQL_ROLLBACKS.includes(errno);
 }
 
+/** Adds the number of MySQL's error where the driver's own errors have it, so that the dialect can tell a deadlock. */
+export function withDriverError(error: unknown): unknown {
+  const errno = Number(errnoOf(error)) || (databaseErrorOf(error).writeConflict ? DEADLOCK : undefined);
+  if (!errno || 'driverError' in (error as object)) return error;
+  return Object.defineProperty(error, 'driverError', { value: { errno }, configurable: true });
+}
+
 /** Whether MySQL refused to prepare the statement. MariaDB prepares them all. */
 export function isUnpreparable(error: unknown): boolean {
   return errnoOf(error) === '1295';
 }
 
 /** The Rust engine gives some of MySQL's codes in its message only. */
-function errnoOf(error: unknown): string {
+export function errnoOf(error: unknown): string {
   return databaseErrorOf(error).code ?? /\bcode: (\d+),/.exec(String(error))?.[1] ?? '';
 }
 

@@ -1,4 +1,4 @@
-import type { InternalClient, Request } from '../prisma-internals.js';
+import type { InternalClient, Request } from '../orm/prisma-internals.js';
 
 /**
  * Whether the failure of `request` may have left some of its rows behind. The engine does not show its statements,

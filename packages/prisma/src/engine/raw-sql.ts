@@ -1,5 +1,5 @@
 import type { SqlResult } from '@oncommit/core';
-import type { InternalClient, PrismaTransaction } from '../prisma-internals.js';
+import type { InternalClient, PrismaTransaction } from '../orm/prisma-internals.js';
 
 /** Named by a request that must run on Prisma's pool, whatever transaction its caller is in. */
 export const OUTSIDE: PrismaTransaction = { kind: 'itx', id: 'outside' };

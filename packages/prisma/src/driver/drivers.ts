@@ -1,10 +1,11 @@
 import type { SideConnection } from '@oncommit/core';
 import {
-  MysqlConnection,
   openMysqlSideConnection,
   openPgSideConnection,
   PgConnection,
   SqliteConnection,
+  type MysqlClient,
+  type MysqlConnection,
   type PgClient,
   type PgConnectionOptions,
   type PgPool,
@@ -12,32 +13,10 @@ import {
   type SqlConnection,
   type SqliteDatabase,
 } from '@oncommit/sql';
-import { MariadbClient, type MariadbDriverConnection } from '@oncommit/sql/internal';
-
-export interface SqlQuery {
-  readonly sql: string;
-}
-
-export interface SqlResultSet {
-  readonly columnNames: string[];
-  readonly rows: unknown[];
-}
-
-/** A connected driver adapter of Prisma's. It converts values and errors, and sends statements to its `client`. */
-export interface DriverAdapter {
-  readonly provider: string;
-  readonly adapterName: string;
-  client: unknown;
-  queryRaw(query: SqlQuery): Promise<SqlResultSet>;
-  executeRaw(query: SqlQuery): Promise<number>;
-  startTransaction(isolation?: string): Promise<unknown>;
-  /** Gets the driver's error, and throws Prisma's. */
-  onError(error: unknown): never;
-  dispose(): Promise<void>;
-}
+import { drivers } from '@oncommit/sql/kit';
 
 /** A borrowed connection, and what the driver adapter should take for its `client`. */
-export interface Loan {
+export interface PooledConnection {
   readonly connection: SqlConnection;
   readonly client: unknown;
 }
@@ -45,14 +24,14 @@ export interface Loan {
 /** How the `client` of one of Prisma's driver adapters lends connections. */
 export interface Driver<Pool = never> {
   poolSize(pool: Pool): number;
-  lend(pool: Pool, options: PgConnectionOptions): Promise<Loan>;
+  borrow(pool: Pool, options: PgConnectionOptions): Promise<PooledConnection>;
   openSideConnection?(pool: Pool): Promise<SideConnection>;
 }
 
 const pg: Driver<PgPool & { connect(): Promise<PgClient & { release(broken: boolean): void }> }> = {
   poolSize: (pool) => pool.options.max ?? 10,
   openSideConnection: openPgSideConnection,
-  async lend(pool, options) {
+  async borrow(pool, options) {
     const client = await pool.connect();
     const connection = new PgConnection(client, { release: (broken) => client.release(broken) }, options);
     return { connection, client: { query: (query: PgQueryConfig) => connection.send(query) } };
@@ -60,21 +39,21 @@ const pg: Driver<PgPool & { connect(): Promise<PgClient & { release(broken: bool
 };
 
 /** A connection of each pool, to copy the settings from while all are in use. */
-const models = new WeakMap<object, MariadbClient>();
+const templates = new WeakMap<object, MysqlClient>();
 
-const mariadb: Driver<{ getConnection(): Promise<MariadbDriverConnection & { release(): Promise<void> }> }> = {
+const mariadb: Driver<{ getConnection(): Promise<{ release(): Promise<void>; destroy(): void }> }> = {
   // The pool shows its settings nowhere else.
   poolSize: (pool) => Number(/limit=(\d+)/.exec(String(pool))?.[1] ?? 10),
   async openSideConnection(pool) {
-    if (!models.has(pool)) (await mariadb.lend(pool, {})).connection.release(false);
-    return openMysqlSideConnection(models.get(pool) as MariadbClient);
+    if (!templates.has(pool)) (await mariadb.borrow(pool, {})).connection.release(false);
+    return openMysqlSideConnection(templates.get(pool) as MysqlClient);
   },
-  async lend(pool) {
+  async borrow(pool) {
     const client = await pool.getConnection();
     const release = (broken: boolean): void => void (broken ? client.destroy() : client.release());
-    const native = new MariadbClient(client);
-    models.set(pool, native);
-    return { connection: new MysqlConnection(native, { release }), client };
+    const connection = drivers.mariadb.borrow(client, { release }) as MysqlConnection;
+    templates.set(pool, connection.native);
+    return { connection, client };
   },
 };
 
@@ -102,7 +81,7 @@ function withNumbers(database: BigIntDatabase): SqliteDatabase {
 
 const betterSqlite3: Driver<BigIntDatabase> = {
   poolSize: () => 1,
-  lend: async (database) => ({ connection: new SqliteConnection(withNumbers(database)), client: database }),
+  borrow: async (database) => ({ connection: new SqliteConnection(withNumbers(database)), client: database }),
 };
 
 /** The driver adapters whose connections can be borrowed, by name. */

@@ -1,13 +1,13 @@
 import type { AdapterHost, Gate } from '@oncommit/core';
-import { overrideShared, undoAll } from '@oncommit/sql/internal';
-import type { PrismaConnection } from './link.js';
+import { overrideShared, undoAll } from '@oncommit/sql/kit';
+import type { PrismaConnection } from '../orm/prisma-connection.js';
 import {
   fromPrismaIsolation,
   type InternalClient,
   type PrismaPromise,
   type PrismaTransaction,
   type PrismaTransactionOptions,
-} from './prisma-internals.js';
+} from '../orm/prisma-internals.js';
 import { gateOf, type GatedTransaction, type PrismaSession } from './prisma-session.js';
 
 type Transactions = Pick<AdapterHost<PrismaConnection>, 'transaction'> & { readonly transactional?: boolean };
@@ -31,9 +31,9 @@ export function joinTransactionCalls(client: InternalClient, ambient: () => Tran
       return nest(caller, call.options, (session) => call.callback(session.clientLike(caller))) ?? original(call);
     }),
     overrideShared(client, '_transactionWithArray', (caller, original, call) => {
-      // Prisma has the words for an element that is not one of its promises.
-      const strangers = call.promises.filter((promise) => promise?.[Symbol.toStringTag] !== 'PrismaPromise');
-      if (strangers.length > 0) return original({ promises: strangers });
+      // Prisma throws its own error for an element that is not one of its promises.
+      const invalid = call.promises.filter((promise) => promise?.[Symbol.toStringTag] !== 'PrismaPromise');
+      if (invalid.length > 0) return original({ promises: invalid });
       return nest(caller, call.options, ({ gate }) => runInOrder(call.promises, gate)) ?? original(call);
     }),
   );

@@ -1,15 +1,10 @@
 import { TransactionSetupError, type AdapterHost, type Gate } from '@oncommit/core';
 import { overrideMethod, type Dialect, type PgConnectionOptions } from '@oncommit/sql';
-import { KnexBasedAdapter, undoAll, type DriverConnection } from '@oncommit/sql/internal';
+import { KnexBasedAdapter, undoAll, type DriverConnection } from '@oncommit/sql/kit';
+import type { SqlDriverConnection } from './orm/mikro-orm-internals.js';
 
 export type Connection = DriverConnection;
 export type Transactions = Pick<AdapterHost<Connection>, 'transaction'> & { readonly transactional?: boolean };
-
-/** The connection of one of MikroORM's SQL drivers. */
-export interface SqlDriverConnection {
-  getKnex(): object;
-  createKnex(): void;
-}
 
 /** Where the running code is. */
 export interface Ambient {
@@ -52,7 +47,7 @@ class JoinedKnex extends KnexBasedAdapter<object> {
 }
 
 /** One database server of MikroORM's. It gets a new Knex instance whenever MikroORM connects again. */
-export class KnexLink {
+export class KnexServer {
   private latest: JoinedKnex | undefined;
 
   constructor(

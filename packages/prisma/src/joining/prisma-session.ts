@@ -1,7 +1,7 @@
 import type { AdapterSession, Gate } from '@oncommit/core';
-import type { PrismaConnection } from './link.js';
-import type { Lookups } from './lookups.js';
-import type { InternalClient, PrismaTransaction } from './prisma-internals.js';
+import type { PrismaConnection } from '../orm/prisma-connection.js';
+import type { LookupBatch } from './lookup-batch.js';
+import type { InternalClient, PrismaTransaction } from '../orm/prisma-internals.js';
 
 /** What a request names in place of a transaction of Prisma's, until its turn comes and it has a connection. */
 export interface GatedTransaction extends PrismaTransaction {
@@ -15,7 +15,7 @@ export function gateOf(transaction: PrismaTransaction | undefined): Gate<PrismaC
 /** Prisma's side of one transaction or savepoint. */
 export class PrismaSession implements AdapterSession<PrismaConnection> {
   /** The lookups that others may still join, by Prisma's key for those it can merge. */
-  lookups: Map<string, Lookups> | undefined;
+  lookups: Map<string, LookupBatch> | undefined;
   private ownHandle: object | undefined;
 
   constructor(

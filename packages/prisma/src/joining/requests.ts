@@ -1,13 +1,16 @@
-import type { Gate } from '@oncommit/core';
-import { overrideMethod } from '@oncommit/sql';
-import { overrideShared } from '@oncommit/sql/internal';
-import { mayHaveWritten } from './engine/partial-writes.js';
-import { OUTSIDE } from './engine/raw-sql.js';
-import type { Operation, PrismaConnection } from './link.js';
-import { Lookups } from './lookups.js';
-import type { PrismaTransactionAdapter } from './prisma-adapter.js';
-import type { InternalClient, PrismaTransaction, Request } from './prisma-internals.js';
+import { TransactionContext, type Gate } from '@oncommit/core';
+import { overrideMethod, type SqlAdapter } from '@oncommit/sql';
+import { overrideShared } from '@oncommit/sql/kit';
+import { mayHaveWritten } from '../engine/partial-writes.js';
+import { OUTSIDE } from '../engine/raw-sql.js';
+import type { Operation, PrismaConnection } from '../orm/prisma-connection.js';
+import { LookupBatch } from './lookup-batch.js';
+import type { InternalClient, PrismaTransaction, Request } from '../orm/prisma-internals.js';
 import { gateOf, type PrismaSession } from './prisma-session.js';
+
+interface Adapter extends Pick<SqlAdapter<unknown, PrismaConnection>, 'gate' | 'send'> {
+  untilSourceKnown(): Promise<void> | undefined;
+}
 
 const WRITES = /^(create|update|upsert|delete)/;
 
@@ -19,7 +22,7 @@ const AMBIENT: PrismaTransaction = { kind: 'itx', id: 'ambient' };
  * still in its caller's async context: from here on Prisma batches it with those of other callers, unless it names a
  * transaction. Returns what undoes it.
  */
-export function joinRequests(adapter: PrismaTransactionAdapter, client: InternalClient): () => void {
+export function joinRequests(adapter: Adapter, client: InternalClient): () => void {
   const handler = client._requestHandler;
   return overrideMethod(handler, 'request', (send) => {
     function through(gate: Gate<PrismaConnection>, request: Request): Promise<unknown> {
@@ -37,14 +40,16 @@ export function joinRequests(adapter: PrismaTransactionAdapter, client: Internal
       }
       const sql = request.modelName ? '' : String(request.protocolQuery.query.arguments?.query);
       return adapter.send(gate, sql, (connection) =>
-        connection.perform(operation, (error) => mayHaveWritten(client, request, error)),
+        sql && connection.performRaw
+          ? connection.performRaw(operation, sql)
+          : connection.perform(operation, (error) => mayHaveWritten(client, request, error)),
       );
     }
 
     async function join(gate: Gate<PrismaConnection>, request: Request): Promise<unknown> {
       try {
-        const linking = adapter.linked();
-        if (linking) await linking;
+        const finding = adapter.untilSourceKnown();
+        if (finding) await finding;
         return await through(gate, request);
       } finally {
         gate.release();
@@ -54,7 +59,7 @@ export function joinRequests(adapter: PrismaTransactionAdapter, client: Internal
     return (given) => {
       const request = given.transaction === AMBIENT ? { ...given, transaction: undefined } : given;
       const { transaction } = request;
-      if (transaction === OUTSIDE) return send({ ...request, transaction: undefined });
+      if (transaction === OUTSIDE) return TransactionContext.detach(() => send({ ...request, transaction: undefined }));
       const gate = transaction ? gateOf(transaction) : adapter.gate();
       return gate ? join(gate, request) : send(request);
     };
@@ -65,7 +70,7 @@ export function joinRequests(adapter: PrismaTransactionAdapter, client: Internal
  * Prisma's extension for read replicas, which adds `$primary`, hands a read to another client unless its request names
  * a transaction. Returns what undoes it.
  */
-export function keepReadsFromReplicas(adapter: PrismaTransactionAdapter, client: InternalClient): () => void {
+export function keepReadsFromReplicas(adapter: Adapter, client: InternalClient): () => void {
   return overrideShared(client, '_request', (caller, original, operation) => {
     const replicated = caller._extensions.getAllClientExtensions()?.$primary !== undefined;
     const unseen = replicated && !operation.transaction && adapter.gate()?.transactional;
@@ -73,10 +78,10 @@ export function keepReadsFromReplicas(adapter: PrismaTransactionAdapter, client:
   });
 }
 
-function lookupsOf(session: PrismaSession, key: string): Lookups {
-  const waiting = (session.lookups ??= new Map<string, Lookups>()).get(key);
+function lookupsOf(session: PrismaSession, key: string): LookupBatch {
+  const waiting = (session.lookups ??= new Map<string, LookupBatch>()).get(key);
   if (waiting?.open) return waiting;
-  const lookups = new Lookups(session.gate);
+  const lookups = new LookupBatch(session.gate);
   session.lookups.set(key, lookups);
   return lookups;
 }
