@@ -23,6 +23,8 @@ export interface OutboundRoute {
   transport?: BrokerTransport;
   /** Makes the message's data. Default: the payload. */
   map?: (payload: any, delivery: Delivery) => unknown;
+  /** The version of what `map` makes, where that is not the event's own. */
+  version?: number;
   /** The CloudEvents type. Default: the event's name. */
   type?: string | ((payload: any, delivery: Delivery) => string);
   /** An event is sent only if this answers true. */

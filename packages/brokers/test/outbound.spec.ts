@@ -84,6 +84,20 @@ describe('an outbound route', () => {
     expect(new Set((await sent()).map(({ id }) => id)).size).toBe(3);
   });
 
+  it('sends no id that another database of the same source would send too', async () => {
+    const transport = new MemoryTransport();
+    const map = (_, { idempotencyKey }) => idempotencyKey;
+    for (let database = 0; database < 2; database++) {
+      const service = closing(
+        await startService({ transport, outbound: [{ id: 'out', events: ['e'], topic: 't', map }] }),
+      );
+      await service.publish('e');
+      await service.outbox.drain();
+    }
+    const ids = transport.sent.flatMap(({ id, body }) => [id, JSON.parse(`${body}`).id, JSON.parse(`${body}`).data]);
+    expect(new Set(ids).size).toBe(6);
+  });
+
   it('acknowledges a delivery only after the confirmation, and sends the next of its key only then', async () => {
     const [confirmed, calls] = [latch(), [] as any[]];
     const send = ({ body }) => (calls.push(JSON.parse(body).data), confirmed.opened);

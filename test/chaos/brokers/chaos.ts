@@ -15,9 +15,9 @@ const PATIENCE = { timeout: 90_000 };
 async function createService(role, broker, place, cleanUp) {
   const database = await createDatabase('postgres');
   cleanUp(database.drop);
-  const proxy = await startProxy(serverUrls[broker]);
-  cleanUp(proxy.close);
-  const settings = JSON.stringify({ role, broker, place, databaseUrl: database.url, brokerUrl: proxy.url });
+  const proxy = broker in serverUrls ? await startProxy(serverUrls[broker]) : undefined;
+  if (proxy) cleanUp(proxy.close);
+  const settings = JSON.stringify({ role, broker, place, databaseUrl: database.url, brokerUrl: proxy?.url });
   let child, exited;
   const kill = () => (child?.kill('SIGKILL'), exited);
   cleanUp(kill);
@@ -31,14 +31,22 @@ async function createService(role, broker, place, cleanUp) {
 }
 
 /** Each strikes while the events of its own phase are under way. `sent` and `booked` resolve part of the way in. */
-function faultsOf({ sender, receiver, broker }) {
+function faultsOf({ sender, receiver, broker, moveLeader }) {
   const outage = async ({ proxy }) => (proxy.down(), await pause(300), proxy.up());
+  const networkFaults = moveLeader
+    ? {
+        'move a leader while the sender is idle': () => moveLeader(),
+        'move a leader while the sender sends': ({ sent }) => sent().then(moveLeader),
+      }
+    : {
+        "cut the sender off before the broker's confirm": () => sender.proxy.cutOn('ledger.entered', { deliver: true }),
+        'cut the receiver off at its acknowledgement': () => receiver.proxy.cutOn(brokers[broker].acknowledgement),
+        'take the broker from both': ({ sent }) => sent().then(() => Promise.all([outage(sender), outage(receiver)])),
+      };
   return {
     'kill the sender': ({ sent }) => sent().then(sender.restart),
     'kill the receiver while it receives': ({ sent }) => sent().then(receiver.restart),
-    "cut the sender off before the broker's confirm": () => sender.proxy.cutOn('ledger.entered', { deliver: true }),
-    'cut the receiver off at its acknowledgement': () => receiver.proxy.cutOn(brokers[broker].acknowledgement),
-    'take the broker from both': ({ sent }) => sent().then(() => Promise.all([outage(sender), outage(receiver)])),
+    ...networkFaults,
     'kill the receiver while its workflow runs': ({ booked }) => booked().then(receiver.restart),
   };
 }
@@ -53,7 +61,7 @@ export async function runChaos(broker, { accounts, entries, phases, log = (_line
   try {
     const tapped: Buffer[] = [];
     const injections: Promise<unknown>[] = [];
-    const { place, inject, close } = await brokers[broker].open((body) => {
+    const { place, inject, moveLeader, close } = await brokers[broker].open((body) => {
       if (tapped.push(body) % 10 !== 0) return;
       // Half come at once, beside the original, and half long after it.
       injections.push(inject(tapped.length % 20 === 0 ? body : tapped[Math.floor(Math.random() * tapped.length)]));
@@ -67,7 +75,7 @@ export async function runChaos(broker, { accounts, entries, phases, log = (_line
     await receiver.query('CREATE TABLE bookings (position serial, account text, number int)');
     await Promise.all([sender.start(), receiver.start()]);
 
-    const faults = Object.entries(faultsOf({ sender, receiver, broker }));
+    const faults = Object.entries(faultsOf({ sender, receiver, broker, moveLeader }));
     const bookedAtLeast = (count) => until(async () => (await receiver.count('bookings')) >= count, PATIENCE);
     for (let phase = 0; phase < phases; phase++) {
       const [name, strike] = faults[phase % faults.length];
@@ -85,12 +93,23 @@ export async function runChaos(broker, { accounts, entries, phases, log = (_line
       await bookedAtLeast(to * accounts);
     }
 
-    // Once this last message is a dead letter and no delivery is left, no duplicate can still be on its way.
+    // Once these last messages are dead letters and no delivery is left, no duplicate can still be on its way.
+    // Kafka keeps order only within a partition, so there each account's key gets one.
     await until(async () => (await sender.count('oncommit_deliveries')) === 0, PATIENCE);
     await Promise.all(injections);
-    await inject(Buffer.from('the end'));
+    const lastKeys = moveLeader
+      ? (await sender.query('SELECT account FROM counters')).map((row) => row.account)
+      : [undefined];
+    await Promise.all(lastKeys.map((key) => inject(Buffer.from('the end'), key)));
     const left = async () => (await receiver.query('SELECT name FROM oncommit_deliveries')).map(({ name }) => name);
-    await until(async () => assert.deepEqual(await left(), ['oncommit.dead-letter']), PATIENCE);
+    await until(
+      async () =>
+        assert.deepEqual(
+          await left(),
+          lastKeys.map(() => 'oncommit.dead-letter'),
+        ),
+      PATIENCE,
+    );
 
     const booked = await receiver.query(
       'SELECT account, array_agg(number ORDER BY position) AS numbers FROM bookings GROUP BY account',

@@ -1,4 +1,5 @@
-// `npm run chaos:brokers -- [rabbitmq|nats]`: 5,000 ordered events between two services, while things break.
+// `npm run chaos:brokers -- [rabbitmq|nats|kafkajs|platformatic]`: 5,000 ordered events between two services, while
+// things break.
 import { brokers } from './brokers';
 import { runChaos } from './chaos';
 

@@ -93,7 +93,10 @@ export async function driveWorkflow(
     };
   };
 
-  let position = await runtime.step('start', () => engine.start(flow, id).then(() => settle()));
+  let position = await runtime.step('start', async () => {
+    await engine.start(flow, id);
+    return settle();
+  });
   for (let turn = 1; !position.final; turn++) {
     const { state, reasons, timeout } = position;
     const announce = async (callbackId: string): Promise<void> => {
@@ -106,7 +109,10 @@ export async function driveWorkflow(
   return { id, state: position.state };
 }
 
-/** A timer that is overdue is dead, paused or running elsewhere. Waiting as long again doubles each pause. */
+/**
+ * A timer that is overdue is dead, paused or running elsewhere. The next look comes after as long as it has been overdue,
+ * so the pauses double.
+ */
 function waitFor(dueAt: Date): number {
   const left = dueAt.getTime() - Date.now();
   return left >= 0 ? left : Math.min(-left, LONGEST_RECHECK);

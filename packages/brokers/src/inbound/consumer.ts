@@ -4,14 +4,14 @@ import { ignore, pause, within } from '@oncommit/resilience/internal';
 import { once } from 'node:events';
 import { BrokerSetupError, messageOf } from '../errors.js';
 import type { Subscriber, Subscription } from '../transport/transport.js';
-import { backoff, type Attempts } from './attempts.js';
+import { backoff, type RetryingWriter } from './retrying-writer.js';
 
 export type Target = Pick<Subscriber, 'topic' | 'group' | 'maxInFlight'>;
 
 /** How long start-up and shutdown wait for a broker that does not answer. */
-const PATIENCE = 10_000;
-/** A subscription that lasted this long was sound, so the next one need not wait long. */
-const STEADY = 5000;
+const BROKER_TIMEOUT = 10_000;
+/** A subscription that lasted this long was healthy, so the back-off starts again from its shortest delay. */
+const HEALTHY_AFTER = 5000;
 
 /** Keeps one route subscribed, whatever happens to the broker. */
 export class Consumer {
@@ -23,19 +23,19 @@ export class Consumer {
     private readonly label: string,
     private readonly target: Target,
     private readonly subscribe: (subscriber: Subscriber) => Promise<Subscription>,
-    private readonly attempts: Attempts,
+    private readonly writer: RetryingWriter,
   ) {}
 
   /** Waits for the first attempt to subscribe. A broker that is down does not stop start-up, but a wrong set-up does. */
   start(): Promise<void> {
     const attempted = new Promise<void>((resolve, reject) => (this.running = this.run(resolve, reject)));
-    return within(PATIENCE, attempted, ignore);
+    return within(BROKER_TIMEOUT, attempted, ignore);
   }
 
   /** Lets the batch in hand commit and be acknowledged. */
   stop(): Promise<void> {
     this.stopping.abort();
-    return within(PATIENCE, this.running, ignore);
+    return within(BROKER_TIMEOUT, this.running, ignore);
   }
 
   private async run(started: () => void, refuse: (error: Error) => void): Promise<void> {
@@ -45,12 +45,12 @@ export class Consumer {
       const since = Date.now();
       const error = await this.holdSubscription(started).catch((error: unknown) => error);
       if (signal.aborted) break;
-      if (round === 1 && error instanceof BrokerSetupError && Date.now() - since < PATIENCE) {
+      if (round === 1 && error instanceof BrokerSetupError && Date.now() - since < BROKER_TIMEOUT) {
         return refuse(new BrokerSetupError(`${where} ${error.message}`, { cause: error }));
       }
       started();
       this.logger.error(`${where} It will try again. ${messageOf(error)}`);
-      if (Date.now() - since > STEADY) failures = 1;
+      if (Date.now() - since > HEALTHY_AFTER) failures = 1;
       await pause(backoff(failures), signal).catch(ignore);
     }
     started();
@@ -75,16 +75,16 @@ export class Consumer {
 
   /** A transport may call back in the context of any code that used its connection, so each batch is detached. */
   private subscriberUntil(signal: AbortSignal, fail: (error: unknown) => void): Subscriber {
-    let fruitless = 0;
+    let failedBatches = 0;
     return {
       ...this.target,
       fail,
-      receive: (messages) => TransactionContext.detach(() => this.attempts.untilStored(messages, signal)),
+      receive: (messages) => TransactionContext.detach(() => this.writer.untilStored(messages, signal)),
       tryReceive: async (messages) => {
-        const failed = await TransactionContext.detach(() => this.attempts.onceEach(messages));
-        // While nothing can be stored, going on at full speed would take the whole queue in flight.
-        fruitless = failed.length === messages.length ? fruitless + 1 : 0;
-        if (fruitless > 0) await pause(backoff(fruitless), signal).catch(ignore);
+        const failed = await TransactionContext.detach(() => this.writer.onceEach(messages));
+        // While nothing can be stored, polling at full speed would use up a receive of every message in the queue.
+        failedBatches = failed.length === messages.length ? failedBatches + 1 : 0;
+        if (failedBatches > 0) await pause(backoff(failedBatches), signal).catch(ignore);
         return failed;
       },
     };

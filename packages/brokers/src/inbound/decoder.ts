@@ -1,5 +1,12 @@
 import type { EventDefinition, EventRef } from '@oncommit/core';
-import { nameOf } from '@oncommit/core/internal';
+import {
+  checkPayload,
+  nameOf,
+  NewerVersionError,
+  storedAs,
+  upcastPayload,
+  type EventBus,
+} from '@oncommit/core/internal';
 import { RetryableError } from '@oncommit/resilience';
 import { InvalidMessageError } from '../errors.js';
 import type { BrokersOptions, InboundRoute } from '../options.js';
@@ -7,9 +14,15 @@ import type { ReceivedMessage } from '../transport/transport.js';
 import { wireIdOf } from '../wire/wire-event.js';
 import { readMessage, type ReadEvent } from './read-message.js';
 
+/** The arguments that publish a message as a local event. */
+interface LocalEvent {
+  readonly definition: EventDefinition;
+  readonly payload: unknown;
+}
+
 /** What is to be done with a message. */
-export type Verdict =
-  | { readonly kind: 'publish'; readonly event: ReadEvent; readonly name: string; readonly payload: unknown }
+export type Decoded =
+  | ({ readonly kind: 'publish'; readonly event: ReadEvent } & LocalEvent)
   | { readonly kind: 'ignored' | 'duplicate'; readonly event?: ReadEvent }
   | { readonly kind: 'dead'; readonly event?: ReadEvent; readonly error: unknown };
 
@@ -21,8 +34,7 @@ export class Decoder {
   constructor(
     private readonly route: InboundRoute,
     private readonly options: BrokersOptions,
-    /** The schemas that the application knows by an event's name, such as those of workflow triggers. */
-    private readonly definitions: ReadonlyMap<string, EventDefinition>,
+    private readonly bus: Pick<EventBus, 'definitions' | 'hasListeners'>,
   ) {
     const listed = Object.entries(route.events) as [string, EventRef][];
     this.accepted = new Map(Array.isArray(route.events) ? listed.map(([, event]) => [nameOf(event), event]) : listed);
@@ -30,8 +42,8 @@ export class Decoder {
     this.sentNames = new Set(options.outbound?.flatMap(({ events }) => events.map(nameOf)));
   }
 
-  /** Rejects only when the route's own functions ask for a retry. */
-  async decode(message: ReceivedMessage): Promise<Verdict> {
+  /** Rejects only when the route's own functions ask for a retry, or the message must wait for newer code. */
+  async decode(message: ReceivedMessage): Promise<Decoded> {
     let event: ReadEvent | undefined;
     try {
       event = await readMessage(message, this.route);
@@ -43,13 +55,31 @@ export class Decoder {
       }
       const name = nameOf(local);
       if (this.isEcho(event, name)) return { kind: 'duplicate', event };
-      const check = (typeof local === 'string' ? undefined : local.check) ?? this.definitions.get(name)?.check;
-      const payload = check ? await check(event.data) : event.data;
-      return { kind: 'publish', event, name, payload };
+      return { kind: 'publish', event, ...(await this.toLocal(local, event)) };
     } catch (error) {
-      if (error instanceof RetryableError) throw error;
+      if (error instanceof RetryableError || error instanceof NewerVersionError) throw error;
       return { kind: 'dead', event, error };
     }
+  }
+
+  /** Upcasts and checks the data here, so that a message that does not fit is a dead letter with its bytes. */
+  private async toLocal(local: EventRef, { data, version }: ReadEvent): Promise<LocalEvent> {
+    const name = nameOf(local);
+    // The application may know the definition of an event that the route only names, as from a workflow's trigger.
+    const isDefined = typeof local !== 'string' && (local.check ?? local.version) !== undefined;
+    const definition = isDefined ? local : this.bus.definitions.get(name);
+    const known = definition?.version ?? 1;
+    version ??= known;
+
+    if (version > known) {
+      // Durable listeners wait for an instance that knows this version. Those in this process cannot wait.
+      if (this.bus.hasListeners(name)) throw new NewerVersionError(name, version, known);
+      return { definition: storedAs(name, version), payload: data };
+    }
+    const input = definition ? await upcastPayload(definition, data, version) : data;
+    const { payload, unchanged } = await checkPayload(definition, input);
+    // Neither of these has the schema, which would transform the payload a second time.
+    return { definition: unchanged ? storedAs(name, known) : { name, version: known }, payload };
   }
 
   /** Our own event, back from a topic that we also read. Its listeners had it when it was published. */

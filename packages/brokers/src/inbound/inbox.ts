@@ -3,7 +3,7 @@ import { BrokerSetupError, InvalidMessageError, labelOf } from '../errors.js';
 import type { InboundRoute } from '../options.js';
 import { textHeaders, toBuffer } from '../transport/text.js';
 import { isBinaryMode } from '../wire/read-cloud-event.js';
-import type { Attempts } from './attempts.js';
+import type { RetryingWriter } from './retrying-writer.js';
 import type { Receipt } from '../receipt.js';
 
 /** A message that came by a way of your own, such as a webhook or an `@EventPattern` handler. */
@@ -19,28 +19,28 @@ export interface InboxMessage {
 /** Takes in messages that no transport delivers. */
 export class Inbox {
   /** @internal */
-  constructor(private readonly routes: ReadonlyMap<string, Attempts>) {}
+  constructor(private readonly routes: ReadonlyMap<string, RetryingWriter>) {}
 
   /**
    * Stores the message through an inbound route, as an event or as a dead letter. Acknowledge it when this resolves,
    * and let the sender repeat it when this rejects. Inside a transaction, the message is stored with that transaction.
    */
   async receive(route: string, { body, headers, id, key }: InboxMessage): Promise<Receipt> {
-    const attempts = this.attemptsOf(route);
+    const writer = this.writerOf(route);
     const message = { id, key, body: bytesOf(body), headers: textHeaders(headers) };
-    if (message.body.length === 0 && !mayBeEmpty(body, message.headers, attempts.route)) {
+    if (message.body.length === 0 && !mayBeEmpty(body, message.headers, writer.route)) {
       throw new InvalidMessageError(
-        `${labelOf(attempts.route)} was given a message with no body, and stored nothing. Nest reads only JSON and ` +
+        `${labelOf(writer.route)} was given a message with no body, and stored nothing. Nest reads only JSON and ` +
           'form bodies unless told otherwise: register a parser for the other content types with app.useBodyParser.',
       );
     }
-    return attempts.once(message);
+    return writer.once(message);
   }
 
   /** @internal */
-  attemptsOf(route: string): Attempts {
-    const attempts = this.routes.get(route);
-    if (attempts) return attempts;
+  writerOf(route: string): RetryingWriter {
+    const writer = this.routes.get(route);
+    if (writer) return writer;
     throw new BrokerSetupError(`No inbound route has the id ${JSON.stringify(route)}. Add it to BrokersModule.`);
   }
 }

@@ -5,8 +5,8 @@ import type { ReceivedMessage } from '../transport/transport.js';
 import { isCloudEvent, parseJson, readBinaryCloudEvent, readStructuredCloudEvent } from '../wire/read-cloud-event.js';
 import type { WireEvent } from '../wire/wire-event.js';
 
-/** An event as it was read. Only a mapped message can be without an id. */
-export type ReadEvent = Omit<WireEvent, 'id'> & { readonly id: string | undefined };
+/** An event as it was read. A mapped message may have no id, and has no version: `map` makes today's shape. */
+export type ReadEvent = Omit<WireEvent, 'id' | 'version'> & Partial<Pick<WireEvent, 'id' | 'version'>>;
 
 const DEFAULT_MAX_BYTES = 2 * 1024 * 1024;
 

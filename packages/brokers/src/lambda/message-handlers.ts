@@ -37,11 +37,11 @@ export function createSqsHandler(
   options: MessageHandlerOptions,
 ): (event: { Records: SqsRecord[] }, context: LambdaContext) => Promise<SqsBatchResponse> {
   return handlerOf('createSqsHandler', app, options, async (inbox, { Records }: { Records: SqsRecord[] }, timeLeft) => {
-    const attempts = inbox.attemptsOf(options.route);
+    const writer = inbox.writerOf(options.route);
     const waiting = Records.map(toReceived);
     const failed: ReceivedMessage[] = [];
     // A FIFO batch has at most ten records, so no group spans two commits.
-    do failed.push(...(await attempts.onceEach(waiting.splice(0, RECORDS_A_COMMIT))));
+    do failed.push(...(await writer.onceEach(waiting.splice(0, RECORDS_A_COMMIT))));
     while (waiting.length > 0 && timeLeft() > 0);
     return { batchItemFailures: [...failed, ...waiting].map(({ id }) => ({ itemIdentifier: id as string })) };
   });

@@ -1,6 +1,7 @@
 import { checkKnown } from '@oncommit/resilience/internal';
 import { BrokerSetupError, labelOf } from '../errors.js';
 import type { BrokersOptions, InboundRoute, OutboundRoute } from '../options.js';
+import { isVersion } from '../wire/wire-event.js';
 
 /** What CloudEvents allows in a source: a URI reference. */
 const URI_REFERENCE = /^([\w\-.~:/?#@!$&'()*+,;=]|%[\da-f]{2})+$/i;
@@ -31,8 +32,10 @@ export function checkOptions(options: BrokersOptions): void {
     }
   }
   for (const route of outbound) {
-    checkKnown(labelOf(route), route, `${SHARED} type condition key concurrency timeout onDead`);
+    checkKnown(labelOf(route), route, `${SHARED} type version condition key concurrency timeout onDead`);
     need(route, Array.isArray(route.events), 'a list of events');
+    need(route, isVersion(route.version ?? 1), 'a version that is a whole number from 1');
+    need(route, route.version === undefined || route.map !== undefined, 'a map that makes the data of its version');
     need(route, isText(route.topic) || isFunction(route.topic), 'a topic');
     need(route, isText(route.type) || isFunction(route.type ?? String), 'a string or a function as its type');
     need(route, isFunction((route.transport ?? transport)?.send), 'a transport');

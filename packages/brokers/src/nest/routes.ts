@@ -2,11 +2,11 @@ import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleDestroy, On
 import { nameOf } from '@oncommit/core/internal';
 import type { Engine } from '@oncommit/outbox/internal';
 import { labelOf } from '../errors.js';
-import { Attempts } from '../inbound/attempts.js';
+import { RetryingWriter } from '../inbound/retrying-writer.js';
 import { Consumer } from '../inbound/consumer.js';
 import type { DeadLetter } from '../inbound/dead-letter.js';
 import { Inbox } from '../inbound/inbox.js';
-import { Intake } from '../inbound/intake.js';
+import { MessageWriter } from '../inbound/message-writer.js';
 import type { BrokersOptions, InboundRoute, OutboundRoute } from '../options.js';
 import { Sender } from '../outbound/sender.js';
 import type { BrokerTransport } from '../transport/transport.js';
@@ -15,7 +15,7 @@ import { checkOptions, groupOf } from './check-options.js';
 /** Starts and stops one application's routes. */
 export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
   readonly inbox: Inbox;
-  private readonly intakes: Intake[];
+  private readonly writers: MessageWriter[];
   private readonly consumers: Consumer[];
 
   constructor(
@@ -24,14 +24,14 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
   ) {
     checkOptions(options);
     const { inbound = [] } = options;
-    this.intakes = inbound.map((route) => new Intake(route, options, engine));
-    this.inbox = new Inbox(new Map(this.intakes.map((intake) => [intake.route.id, new Attempts(intake)])));
+    this.writers = inbound.map((route) => new MessageWriter(route, options, engine));
+    this.inbox = new Inbox(new Map(this.writers.map((writer) => [writer.route.id, new RetryingWriter(writer)])));
     this.consumers = inbound.flatMap((route) => (route.topic ? [this.consumerOf(route, route.topic)] : []));
   }
 
   async onModuleInit(): Promise<void> {
     for (const route of this.options.outbound ?? []) await this.registerSender(route);
-    for (const intake of this.intakes) await this.registerDeadLetters(intake);
+    for (const writer of this.writers) await this.registerDeadLetters(writer);
   }
 
   /** Not before: a message that was stored ahead of a listener's registration would never reach that listener. */
@@ -62,6 +62,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
       id,
       label: labelOf(route),
       events: Object.fromEntries(events.map((event) => [nameOf(event), key])),
+      definitions: events.filter((event) => typeof event !== 'string'),
       handle: (payload, delivery) => sender.deliver(payload, delivery),
       transaction: false,
       concurrency,
@@ -71,12 +72,12 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     });
   }
 
-  private registerDeadLetters(intake: Intake): Promise<void> {
+  private registerDeadLetters(writer: MessageWriter): Promise<void> {
     return this.engine.register({
-      id: intake.route.id,
-      label: labelOf(intake.route),
+      id: writer.route.id,
+      label: labelOf(writer.route),
       events: {},
-      handle: (letter) => intake.revive(letter as DeadLetter),
+      handle: (letter) => writer.retryDeadLetter(letter as DeadLetter),
       retry: { maxAttempts: 1 },
       concurrency: 1,
     });
@@ -89,7 +90,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
       labelOf(route),
       target,
       (subscriber) => transport.subscribe(subscriber),
-      this.inbox.attemptsOf(route.id),
+      this.inbox.writerOf(route.id),
     );
   }
 

@@ -8,7 +8,7 @@ import { splitOrigin } from '../wire/origin.js';
 import { identityOf, wireIdOf } from '../wire/wire-event.js';
 import { brokerHeadersOf, writeCloudEvent } from '../wire/write-cloud-event.js';
 
-/** Any other failure of a send is a client's own, whose message may be as bare as "timeout". */
+/** These say where they happened or whether to retry. A client's own error may say only "timeout", so it is wrapped. */
 const EXPLAINED = [SendFailedError, BrokerSetupError, NonRetryableError, RetryableError];
 
 /** The durable listener of one outbound route. */
@@ -27,13 +27,14 @@ export class Sender {
     const topic = this.choose('topic', payload, delivery);
     const type = this.choose('type', payload, delivery);
     const { key, name, eventId, publishedAt } = delivery;
+    const version = route.version ?? delivery.version ?? 1;
 
     // An event that is only passed on keeps its identity, so that a loop of routes ends at the first duplicate.
     const { origin, headers } = splitOrigin(eventId, delivery.headers);
     const { source, id } = origin?.type === type ? origin : { source: this.source, id: wireIdOf(name, type, eventId) };
 
     const send = (): Promise<void> => {
-      const body = writeCloudEvent({ source, id, type, key, data, headers }, publishedAt);
+      const body = writeCloudEvent({ source, id, type, key, data, version, headers }, publishedAt);
       return transport.send({ topic, id: identityOf(source, id), key, body, headers: brokerHeadersOf(headers) });
     };
     try {

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { setTimeout as pause } from 'node:timers/promises';
 import type { ReceivedMessage } from '../transport/transport.js';
-import { Trial, type Receiver, type TransportSubject } from './trial.js';
+import { Harness, type Receiver, type TransportSubject } from './harness.js';
 
 export interface TransportConformanceOptions {
   /** Makes a transport and an empty topic. It is called for each case. */
@@ -24,18 +24,18 @@ export interface ConformanceSuite {
 
 /** What every transport must do. */
 export function transportConformance(options: TransportConformanceOptions): ConformanceSuite {
-  const running = new Set<Trial>();
-  const finish = async (trial: Trial): Promise<void> => (running.delete(trial) ? trial.close() : undefined);
+  const running = new Set<Harness>();
+  const finish = async (harness: Harness): Promise<void> => (running.delete(harness) ? harness.close() : undefined);
   const cases = Object.entries(CASES).map(([name, check]) => ({
     name,
     async run() {
-      const trial = new Trial(await options.open());
-      running.add(trial);
+      const harness = new Harness(await options.open());
+      running.add(harness);
       try {
-        await check(trial);
-        if (options.ordered !== false) assertKeyOrder(trial);
+        await check(harness);
+        if (options.ordered !== false) assertKeyOrder(harness);
       } finally {
-        await finish(trial);
+        await finish(harness);
       }
     },
   }));
@@ -44,74 +44,74 @@ export function transportConformance(options: TransportConformanceOptions): Conf
 
 const KEYS = ['a', 'b', 'key with spaces, ü and ✓', 'k'.repeat(255)];
 
-const CASES: Record<string, (trial: Trial) => Promise<void>> = {
-  async 'delivers the bytes unchanged'(trial) {
-    await trial.subscribe();
+const CASES: Record<string, (harness: Harness) => Promise<void>> = {
+  async 'delivers the bytes unchanged'(harness) {
+    await harness.subscribe();
     const values = ['quotes " \\ <&> ü ✓ \u0000\r\n', 'x'.repeat(200_000)];
-    const bodies = await Promise.all(values.map((value) => trial.send(value, 'key', { 'content-type': 'a/b' })));
-    await trial.untilStored(bodies.length);
-    assert.deepEqual([...trial.stored.keys()].sort(), bodies.sort());
+    const bodies = await Promise.all(values.map((value) => harness.send(value, 'key', { 'content-type': 'a/b' })));
+    await harness.untilStored(bodies.length);
+    assert.deepEqual([...harness.stored.keys()].sort(), bodies.sort());
   },
 
-  async 'gives each message an identity of its own'(trial) {
-    await trial.subscribe();
-    await Promise.all(Array.from({ length: 25 }, (_, number) => trial.send(number, `key ${number}`)));
-    await trial.untilStored(25);
-    const ids = [...trial.stored.values()].map(({ id }) => id);
+  async 'gives each message an identity of its own'(harness) {
+    await harness.subscribe();
+    await Promise.all(Array.from({ length: 25 }, (_, number) => harness.send(number, `key ${number}`)));
+    await harness.untilStored(25);
+    const ids = [...harness.stored.values()].map(({ id }) => id);
     assert.ok(ids.every(Boolean), 'A message has no id.');
     assert.equal(new Set(ids).size, 25);
   },
 
-  async 'hands over one batch at a time, and no more than maxInFlight'(trial) {
+  async 'hands over one batch at a time, and no more than maxInFlight'(harness) {
     let inHand = 0;
     let most = 0;
-    await trial.subscribe(async (batch) => {
+    await harness.subscribe(async (batch) => {
       most = Math.max(most, (inHand += batch.length));
       await pause(5);
       inHand -= batch.length;
     }, 3);
-    await trial.sendSeries(KEYS, 8);
-    await trial.untilStored(KEYS.length * 8);
+    await harness.sendSeries(KEYS, 8);
+    await harness.untilStored(KEYS.length * 8);
     assert.ok(most <= 3, `${most} messages were in flight.`);
   },
 
-  async 'delivers a refused message again, with the same identity and ahead of later ones'(trial) {
-    const refusing = await trial.subscribe(() => Promise.reject(new Error('Refused by the conformance suite')), 4);
-    await trial.sendSeries(KEYS, 4);
-    await trial.until('a batch had arrived', () => refusing.batches.length > 0);
+  async 'delivers a refused message again, with the same identity and ahead of later ones'(harness) {
+    const refusing = await harness.subscribe(() => Promise.reject(new Error('Refused by the conformance suite')), 4);
+    await harness.sendSeries(KEYS, 4);
+    await harness.until('a batch had arrived', () => refusing.batches.length > 0);
     await refusing.close();
-    await trial.subscribe();
-    await trial.untilStored(KEYS.length * 4);
-    for (const { id, body } of messagesOf(refusing)) assert.equal(trial.stored.get(String(body))?.id, id);
+    await harness.subscribe();
+    await harness.untilStored(KEYS.length * 4);
+    for (const { id, body } of messagesOf(refusing)) assert.equal(harness.stored.get(String(body))?.id, id);
   },
 
-  async 'keeps messages for a group that is away, and does not repeat those it acknowledged'(trial) {
-    const first = await trial.subscribe();
-    await trial.send('before');
-    await trial.untilStored(1);
+  async 'keeps messages for a group that is away, and does not repeat those it acknowledged'(harness) {
+    const first = await harness.subscribe();
+    await harness.send('before');
+    await harness.untilStored(1);
     // Time for the acknowledgement, which no transport reports.
     await pause(250);
     await first.close();
-    const after = await trial.send('after');
-    const second = await trial.subscribe();
-    await trial.untilStored(2);
+    const after = await harness.send('after');
+    const second = await harness.subscribe();
+    await harness.untilStored(2);
     assert.deepEqual([...new Set(messagesOf(second).map(({ body }) => String(body)))], [after]);
   },
 
-  async 'waits for the batch in hand when it closes'(trial) {
-    const slow = await trial.subscribe(() => pause(100));
-    await trial.send('slow');
-    await trial.until('a batch had arrived', () => slow.batches.length > 0);
+  async 'waits for the batch in hand when it closes'(harness) {
+    const slow = await harness.subscribe(() => pause(100));
+    await harness.send('slow');
+    await harness.until('a batch had arrived', () => slow.batches.length > 0);
     await slow.close();
-    assert.equal(trial.stored.size, 1);
+    assert.equal(harness.stored.size, 1);
   },
 
-  async 'shares a topic between a slow and a quick member of one group'(trial) {
+  async 'shares a topic between a slow and a quick member of one group'(harness) {
     // One by one, since RabbitMQ may drop a consumer of a quorum queue that another is still declaring.
-    await trial.subscribe(() => pause(40));
-    await trial.subscribe();
-    await trial.sendSeries(KEYS, 15);
-    await trial.untilStored(KEYS.length * 15);
+    await harness.subscribe(() => pause(40));
+    await harness.subscribe();
+    await harness.sendSeries(KEYS, 15);
+    await harness.untilStored(KEYS.length * 15);
   },
 };
 
@@ -119,9 +119,9 @@ function messagesOf(receiver: Receiver): ReceivedMessage[] {
   return receiver.batches.flat();
 }
 
-function assertKeyOrder(trial: Trial): void {
+function assertKeyOrder(harness: Harness): void {
   const next = new Map<string, number>();
-  for (const body of trial.stored.keys()) {
+  for (const body of harness.stored.keys()) {
     const { key, position } = JSON.parse(body) as { key?: string; position: number };
     if (key === undefined) continue;
     assert.equal(position, next.get(key) ?? 0, `A message of the key ${JSON.stringify(key)} overtook another.`);

@@ -5,4 +5,4 @@ export {
   type TransportConformanceOptions,
 } from './conformance.js';
 export { MemoryTransport } from './memory-transport.js';
-export type { TransportSubject } from './trial.js';
+export type { TransportSubject } from './harness.js';

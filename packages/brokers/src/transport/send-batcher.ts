@@ -1,3 +1,5 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
 export interface BatchLimits {
   readonly count: number;
   /** A larger entry travels alone, so that the broker's refusal of it fails no other. */
@@ -35,12 +37,14 @@ export class SendBatcher<Entry> {
 
   private start(topic: string): Batch<Entry> {
     const entries: Entry[] = [];
-    const outcome = new Promise((resolve) => setImmediate(resolve)).then(() => {
-      if (this.filling.get(topic) === batch) this.filling.delete(topic);
-      return this.sendBatch(topic, entries);
-    });
-    const batch = { entries, outcome, bytes: 0 };
+    const batch = { entries, outcome: this.sendNextTurn(topic, entries), bytes: 0 };
     this.filling.set(topic, batch);
     return batch;
+  }
+
+  private async sendNextTurn(topic: string, entries: Entry[]): Promise<readonly (Error | undefined)[]> {
+    await nextTurn();
+    if (this.filling.get(topic)?.entries === entries) this.filling.delete(topic);
+    return this.sendBatch(topic, entries);
   }
 }

@@ -7,6 +7,12 @@ type Container = Record<string | number, unknown>;
 /** A value that JSON lacks: its kind, then the path to its stand-in. Children are listed before their parents. */
 export type TypeMark = [kind: string, ...path: Path];
 
+/**
+ * Marks data of a version above 1, and changes nothing. A release that would ignore the version does not know this
+ * mark, so it keeps the message as a dead letter in place of misreading it.
+ */
+export const VERSIONED: TypeMark = ['versioned'];
+
 /** Gives each value that JSON lacks the form that other languages expect, and notes where it did so. */
 export function toJsonData(payload: unknown): { data: unknown; marks: TypeMark[] } {
   const marks: TypeMark[] = [];
@@ -17,7 +23,10 @@ export function toJsonData(payload: unknown): { data: unknown; marks: TypeMark[]
     new UnsendableMessageError(
       `${['data', ...path].join('.')} is ${what}, which JSON cannot carry. Give the route a map that leaves it out.`,
     );
-  const marked = (kind: string, standIn: unknown): unknown => (marks.push([kind, ...path]), standIn);
+  const marked = (kind: string, standIn: unknown): unknown => {
+    marks.push([kind, ...path]);
+    return standIn;
+  };
 
   const convert = (value: unknown): unknown => {
     if (typeof value === 'bigint') return marked('bigint', value.toString());
@@ -71,7 +80,7 @@ export function fromJsonData(data: unknown, marks: readonly TypeMark[]): unknown
     let key: string | number = 'data';
     for (const step of path) {
       const child: unknown = parent[key];
-      if (typeof child !== 'object' || child === null || !Object.hasOwn(child, step)) throw misfit();
+      if (typeof child !== 'object' || child === null || !Object.hasOwn(child, step)) throw markMismatch();
       [parent, key] = [child as Container, step];
     }
     parent[key] = restore(kind, parent[key]);
@@ -90,10 +99,11 @@ function restore(kind: string, standIn: unknown): unknown {
     if (kind === 'map' && standIn.every(Array.isArray)) return new Map(standIn as [unknown, unknown][]);
     if (kind === 'set') return new Set(standIn);
   }
+  if (kind === VERSIONED[0]) return standIn;
   if (kind === 'undefined' && standIn === null) return undefined;
-  throw misfit();
+  throw markMismatch();
 }
 
-function misfit(): Error {
+function markMismatch(): Error {
   return new InvalidMessageError('Its oncommittypes attribute does not fit its data.');
 }

@@ -2,7 +2,7 @@ import { InvalidMessageError } from '../errors.js';
 import { textHeaders } from '../transport/text.js';
 import type { ReceivedMessage } from '../transport/transport.js';
 import { fromJsonData, type TypeMark } from './json-data.js';
-import type { WireEvent } from './wire-event.js';
+import { isVersion, type WireEvent } from './wire-event.js';
 
 type Attributes = Record<string, unknown>;
 
@@ -71,6 +71,7 @@ function toWireEvent(attributes: Attributes, data: unknown): WireEvent {
     type: required('type'),
     key: textHeaders({ key: attributes.partitionkey }).key,
     data: marks ? fromJsonData(data, marks as TypeMark[]) : data,
+    version: versionOf(attributes),
     headers: textHeaders({
       ...(headers as object),
       ...extensions,
@@ -79,6 +80,14 @@ function toWireEvent(attributes: Attributes, data: unknown): WireEvent {
       'ce-dataschema': dataschema,
     }),
   };
+}
+
+/** It is a number in structured mode, and text in binary mode. */
+function versionOf({ oncommitversion }: Attributes): number {
+  const given = oncommitversion ?? 1;
+  const version = typeof given === 'string' && /^\d+$/.test(given) ? Number(given) : given;
+  if (isVersion(version)) return version;
+  throw new InvalidMessageError('Its CloudEvents attribute oncommitversion is not a whole number from 1.');
 }
 
 function extension(attributes: Attributes, name: string, fits: (value: unknown) => boolean): unknown {

@@ -6,11 +6,18 @@ export interface WireEvent {
   readonly type: string;
   readonly key?: string;
   readonly data: unknown;
+  /** Which shape of the event `data` has. A message that names none is of version 1. */
+  readonly version: number;
   readonly headers: Readonly<Record<string, string>>;
 }
 
 /** The headers that are CloudEvents attributes of their own: the distributed tracing extension. */
 export const TRACE_HEADERS = ['traceparent', 'tracestate'];
+
+/** A version is a CloudEvents integer, which has 32 bits. */
+export function isVersion(value: unknown): value is number {
+  return Number.isInteger(value) && (value as number) >= 1 && (value as number) < 2 ** 31;
+}
 
 /** One text for a source and an id. No other pair gives the same. */
 export function identityOf(source: string, id: string): string {

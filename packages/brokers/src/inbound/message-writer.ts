@@ -10,13 +10,13 @@ import { digest } from '../transport/text.js';
 import type { ReceivedMessage } from '../transport/transport.js';
 import { localIdOf, withOrigin } from '../wire/origin.js';
 import { DEAD_LETTER, fromDeadLetter, toDeadLetter, type DeadLetter } from './dead-letter.js';
-import { Decoder, type Verdict } from './decoder.js';
+import { Decoder, type Decoded } from './decoder.js';
 import type { Receipt } from '../receipt.js';
 
 type Headers = Record<string, string>;
 
 /** Turns the messages of one route into local events or dead letters. Each step is safe to repeat. */
-export class Intake {
+export class MessageWriter {
   private readonly logger = new Logger('Brokers');
   private readonly decoder: Decoder;
   private readonly plan: Plan;
@@ -27,16 +27,16 @@ export class Intake {
     options: BrokersOptions,
     private readonly engine: Engine,
   ) {
-    this.decoder = new Decoder(route, options, engine.database.runtime.events.definitions);
+    this.decoder = new Decoder(route, options, engine.database.runtime.events);
     this.plan = new Plan(labelOf(route), { propagation: 'NESTED', rollbackOnError: true });
     this.system = route.topic === undefined ? undefined : (route.transport ?? options.transport)?.name;
   }
 
   /** Stores the messages in order, in one transaction. `committing` is called when only the commit is left. */
   async store(messages: readonly ReceivedMessage[], committing?: () => void): Promise<Receipt[]> {
-    const decoded: [ReceivedMessage, Verdict][] = [];
-    for (const message of messages) decoded.push([message, await this.decoder.decode(message)]);
-    return this.commit(decoded, committing);
+    const batch: [ReceivedMessage, Decoded][] = [];
+    for (const message of messages) batch.push([message, await this.decoder.decode(message)]);
+    return this.commit(batch, committing);
   }
 
   /** Keeps a message as a dead letter, although it could be read. */
@@ -45,21 +45,21 @@ export class Intake {
   }
 
   /** The listener of the route's dead letters, which `outbox.retry` runs. If it throws, the letter is dead again. */
-  async revive(letter: DeadLetter): Promise<void> {
+  async retryDeadLetter(letter: DeadLetter): Promise<void> {
     const message = fromDeadLetter(letter);
-    const verdict = await this.decoder.decode(message);
-    if (verdict.kind === 'dead') throw verdict.error;
-    if (verdict.kind === 'publish') await this.publish(message, verdict, verdict.event.headers);
+    const decoded = await this.decoder.decode(message);
+    if (decoded.kind === 'dead') throw decoded.error;
+    if (decoded.kind === 'publish') await this.publish(message, decoded, decoded.event.headers);
   }
 
   private get database(): Database {
     return this.engine.database;
   }
 
-  private async commit(decoded: [ReceivedMessage, Verdict][], committing?: () => void): Promise<Receipt[]> {
+  private async commit(batch: [ReceivedMessage, Decoded][], committing?: () => void): Promise<Receipt[]> {
     const stored = await this.database.run(this.plan, async () => {
       const added: Receipt[] = [];
-      for (const [message, verdict] of decoded) added.push(await this.addObserved(message, verdict));
+      for (const [message, decoded] of batch) added.push(await this.addObserved(message, decoded));
       committing?.();
       return added;
     });
@@ -70,37 +70,34 @@ export class Intake {
     return stored;
   }
 
-  private async addObserved(message: ReceivedMessage, verdict: Verdict): Promise<Receipt> {
-    const headers = { ...verdict.event?.headers };
-    if (!isObserved(receipts)) return this.add(message, verdict, headers);
-    const { type, id, key = message.key } = verdict.event ?? {};
+  private async addObserved(message: ReceivedMessage, decoded: Decoded): Promise<Receipt> {
+    const headers = { ...decoded.event?.headers };
+    if (!isObserved(receipts)) return this.add(message, decoded, headers);
+    const { type, id, key = message.key } = decoded.event ?? {};
     const context = { route: this.route.id, system: this.system, topic: this.route.topic, type, id, key, headers };
-    return (await receipts.tracePromise(() => this.add(message, verdict, headers), context)) as unknown as Receipt;
+    return (await receipts.tracePromise(() => this.add(message, decoded, headers), context)) as unknown as Receipt;
   }
 
-  private async add(message: ReceivedMessage, verdict: Verdict, headers: Headers): Promise<Receipt> {
-    if (verdict.kind === 'dead') return this.bury(message, verdict.error);
-    if (verdict.kind !== 'publish') return { outcome: verdict.kind };
+  private async add(message: ReceivedMessage, decoded: Decoded, headers: Headers): Promise<Receipt> {
+    if (decoded.kind === 'dead') return this.addDeadLetter(message, decoded.error);
+    if (decoded.kind !== 'publish') return { outcome: decoded.kind };
     try {
-      return await this.publish(message, verdict, headers);
+      return await this.publish(message, decoded, headers);
     } catch (error) {
-      if (error instanceof UnstorableEventError || error instanceof InvalidMessageError)
-        return this.bury(message, error);
-      throw error;
+      if (!(error instanceof UnstorableEventError || error instanceof InvalidMessageError)) throw error;
+      return this.addDeadLetter(message, error);
     }
   }
 
   private async publish(
     message: ReceivedMessage,
-    { event, name, payload }: Verdict & { kind: 'publish' },
+    { event, definition, payload }: Decoded & { kind: 'publish' },
     headers: Readonly<Headers>,
   ): Promise<Receipt> {
-    // Published by its name alone, it would be checked again, and a schema may refuse its own output.
-    const checked = { name, check: (input: unknown) => input };
     const publishAs = async (id: string): Promise<Receipt> => {
       const origin = { source: event.source, id, type: event.type };
       const options = { id: localIdOf(origin), key: event.key ?? message.key, headers: withOrigin(headers, origin) };
-      const { duplicate } = await this.database.runtime.events.publish(checked, payload, options);
+      const { duplicate } = await this.database.runtime.events.publish(definition, payload, options);
       return { outcome: duplicate ? 'duplicate' : 'stored', eventId: options.id };
     };
     if (event.id !== undefined) return publishAs(event.id);
@@ -114,7 +111,7 @@ export class Intake {
     );
   }
 
-  private async bury(message: ReceivedMessage, error: unknown): Promise<Receipt> {
+  private async addDeadLetter(message: ReceivedMessage, error: unknown): Promise<Receipt> {
     const letter = toDeadLetter(message, error, this.database.adapter.dialect);
     const eventId = message.id
       ? digest(JSON.stringify([this.route.id, message.id, digest(message.body)]))

@@ -17,10 +17,10 @@ export interface Receiver extends Subscription {
   readonly batches: (readonly ReceivedMessage[])[];
 }
 
-const PATIENCE = 25_000;
+const TIMEOUT = 25_000;
 
 /** The tools of one conformance case. */
-export class Trial {
+export class Harness {
   /** The first copy of each message that any receiver accepted, by its body, in order. */
   readonly stored = new Map<string, ReceivedMessage>();
   private readonly group: string;
@@ -60,21 +60,28 @@ export class Trial {
         if (!this.stored.has(String(message.body))) this.stored.set(String(message.body), message);
       }
     };
-    const tryReceive = (batch: readonly ReceivedMessage[]): Promise<ReceivedMessage[]> =>
-      receive(batch).then(
-        () => [],
-        () => [...batch],
-      );
+    const tryReceive = async (batch: readonly ReceivedMessage[]): Promise<ReceivedMessage[]> => {
+      try {
+        await receive(batch);
+        return [];
+      } catch {
+        return [...batch];
+      }
+    };
     if (!transport.subscribe) throw new Error('The transport has no subscribe.');
     const subscriber = { topic, group: this.group, maxInFlight, receive, tryReceive, fail: () => {} };
     const subscription = await transport.subscribe(subscriber);
     this.subscriptions.add(subscription);
-    return { batches, close: () => (this.subscriptions.delete(subscription), subscription.close()) };
+    const close = (): Promise<void> => {
+      this.subscriptions.delete(subscription);
+      return subscription.close();
+    };
+    return { batches, close };
   }
 
   async until(what: string, holds: () => boolean): Promise<void> {
-    for (const deadline = Date.now() + PATIENCE; !holds(); await pause(5)) {
-      if (Date.now() > deadline) throw new Error(`Waited in vain until ${what}.`);
+    for (const deadline = Date.now() + TIMEOUT; !holds(); await pause(5)) {
+      if (Date.now() > deadline) throw new Error(`Timed out waiting until ${what}.`);
     }
   }
 
