@@ -1,5 +1,5 @@
-import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
-import { nameOf } from '@oncommit/core/internal';
+import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
+import { nameOf, type Discovery, type Shutdown } from '@oncommit/core/internal';
 import type { Engine } from '@oncommit/outbox/internal';
 import { labelOf } from '../errors.js';
 import { RetryingWriter } from '../inbound/retrying-writer.js';
@@ -13,23 +13,33 @@ import type { BrokerTransport } from '../transport/transport.js';
 import { checkOptions, groupOf } from './check-options.js';
 
 /** Starts and stops one application's routes. */
-export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy, OnApplicationShutdown {
+export class Routes implements OnModuleInit, OnApplicationBootstrap, OnApplicationShutdown {
   readonly inbox: Inbox;
   private readonly writers: MessageWriter[];
   private readonly consumers: Consumer[];
+  private readonly search: () => Promise<void>;
 
   constructor(
     private readonly options: BrokersOptions,
     private readonly engine: Engine,
+    discovery: Discovery,
+    shutdown: Shutdown,
   ) {
     checkOptions(options);
     const { inbound = [] } = options;
     this.writers = inbound.map((route) => new MessageWriter(route, options, engine));
     this.inbox = new Inbox(new Map(this.writers.map((writer) => [writer.route.id, new RetryingWriter(writer)])));
     this.consumers = inbound.flatMap((route) => (route.topic ? [this.consumerOf(route, route.topic)] : []));
+    let registering: Promise<void> | undefined;
+    this.search = discovery.addSearch(() => (registering ??= this.registerListeners()));
+    shutdown.beforeModulesAreDestroyed(() => this.stopConsumers());
   }
 
-  async onModuleInit(): Promise<void> {
+  onModuleInit(): Promise<void> {
+    return this.search();
+  }
+
+  private async registerListeners(): Promise<void> {
     for (const route of this.options.outbound ?? []) await this.registerSender(route);
     for (const writer of this.writers) await this.registerDeadLetters(writer);
   }
@@ -39,12 +49,12 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnModuleDes
     try {
       await Promise.all(this.consumers.map((consumer) => consumer.start()));
     } catch (error) {
-      await this.onModuleDestroy();
+      await this.stopConsumers();
       throw error;
     }
   }
 
-  async onModuleDestroy(): Promise<void> {
+  private async stopConsumers(): Promise<void> {
     await Promise.all(this.consumers.map((consumer) => consumer.stop()));
   }
 

@@ -2,6 +2,7 @@ import { checkKnown } from '@oncommit/resilience/internal';
 import { addLayer, type Layer } from './method-layers.js';
 import { missingRuntime, runtimeOf } from './runtime-binding.js';
 import { nameOf, type EventRef, type InputOf, type PublishOptions } from '../events/event.js';
+import { refuseExtra } from '../common/extra-arguments.js';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- users' callbacks compile with no annotation */
 export interface TransactionalEventOptions<Input = unknown> {
@@ -17,8 +18,14 @@ export interface TransactionalEventOptions<Input = unknown> {
 /** Publishes the method's result, inside its transaction if it has one. The method then returns a promise. */
 export function TransactionalEvent<Event extends EventRef>(
   event: Event,
+  settings?: TransactionalEventOptions<InputOf<Event>>,
+): MethodDecorator;
+export function TransactionalEvent<Event extends EventRef>(
+  event: Event,
   settings: TransactionalEventOptions<InputOf<Event>> = {},
+  ...extra: unknown[]
 ): MethodDecorator {
+  refuseExtra('@TransactionalEvent', extra, 'an event and one object of options');
   checkKnown(`@TransactionalEvent(${JSON.stringify(nameOf(event))})`, settings, 'payload condition options');
   const { payload = (result) => result, condition, options } = settings;
   const layer: Layer = {

@@ -2,6 +2,7 @@ import { checkKnown } from '@oncommit/resilience/internal';
 import { MethodMark } from './method-marks.js';
 import { TransactionPhase } from '../scopes/hooks.js';
 import { nameOf, type EventMeta, type EventRef, type PayloadOf } from '../events/event.js';
+import { refuseExtra } from '../common/extra-arguments.js';
 
 export interface TransactionalEventListenerOptions<Payload = unknown> {
   /** Default `AFTER_COMMIT`. */
@@ -28,8 +29,14 @@ export const listenerMark = new MethodMark<TransactionalEventListenerOptions & {
 /** Calls the method in one phase of the transaction that published the event, or any of a list of events. */
 export function TransactionalEventListener<Event extends EventRef>(
   event: Event | readonly Event[],
+  options?: TransactionalEventListenerOptions<PayloadOf<Event>>,
+): ListenerDecorator<[payload: PayloadOf<Event>, event: EventMeta]>;
+export function TransactionalEventListener<Event extends EventRef>(
+  event: Event | readonly Event[],
   options: TransactionalEventListenerOptions<PayloadOf<Event>> = {},
+  ...extra: unknown[]
 ): ListenerDecorator<[payload: PayloadOf<Event>, event: EventMeta]> {
+  refuseExtra('@TransactionalEventListener', extra, 'an event, or a list of events, and one object of options');
   const names = [...new Set(([event].flat() as EventRef[]).map(nameOf))];
   return (target, key) => {
     const { phase = 'AFTER_COMMIT' } = options;

@@ -14,75 +14,136 @@ export interface Layer {
 export interface MethodInfo {
   /** `Class.method`. */
   readonly label: string;
+  readonly prototype: object;
+  readonly key: string | symbol;
   /** Whether callers expect a promise, so that a refusal must be a rejection. */
   readonly promises: boolean;
 }
 
-interface Layered {
-  readonly original: Method;
-  readonly wrapper: Method;
-  readonly layers: Layer[];
-  readonly info: MethodInfo;
+/** Stands in for `inner`, which is the method itself or another library's wrapper around it. */
+interface Wrapper {
+  readonly inner: Method;
+  readonly method: Method;
+  layers: Layer[];
   call: Method;
+}
+
+/** All that oncommit has put around one method. */
+interface Layered {
+  readonly info: MethodInfo;
+  /** Innermost first. There are several only where other libraries' wrappers stand between our decorators. */
+  readonly wrappers: Wrapper[];
+  /** In the order of `ORDER`. `depth` is the index of the wrapper that the decorator was written on. */
+  readonly written: { layer: Layer; depth: number }[];
 }
 
 const LAYERED = Symbol.for('oncommit.layers');
 
 /** The layers of the method that `prototype` has or inherits. */
 export function layersOf(prototype: object, key: string | symbol): readonly Layer[] {
-  return layeredOf(prototype, key)?.layers ?? [];
+  const owner = ownerOf(prototype, key);
+  const layered: Layered | undefined = owner && Reflect.getOwnMetadata(LAYERED, owner, key);
+  return layered?.written.map(({ layer }) => layer) ?? [];
 }
 
-/**
- * Adds a layer to the method in `descriptor`, which is changed in place. A method gets one wrapper however many
- * layers it has, so decorators from other libraries can sit between ours.
- */
-export function addLayer(prototype: object, key: string | symbol, descriptor: PropertyDescriptor, layer: Layer): void {
-  const owner = typeof prototype === 'function' ? prototype : prototype.constructor;
-  const label = `${owner.name}.${String(key)}`;
-  if (typeof descriptor?.value !== 'function' || typeof prototype === 'function') {
-    throw new TypeError(`${label} is not an instance method, so it cannot take this decorator.`);
-  }
-  let layered: Layered | undefined = Reflect.getOwnMetadata(LAYERED, prototype, key);
-  if (!layered) {
-    // A subclass gets a wrapper of its own, with the layers it inherits.
-    const inherited: Layered | undefined = Reflect.getMetadata(LAYERED, prototype, key);
-    const base = inherited?.wrapper === descriptor.value ? inherited : undefined;
-    const original: Method = base?.original ?? descriptor.value;
-    const info = { label, promises: returnsPromise(original, prototype, key) };
-    layered = createLayered(original, descriptor.value, [...(base?.layers ?? [])], info);
-    Reflect.defineMetadata(LAYERED, layered, prototype, key);
-    descriptor.value = layered.wrapper;
-    requestRuntime(prototype);
-  }
-  const { layers, original, info } = layered;
-  layers.push(layer);
-  layers.sort((a, b) => ORDER.indexOf(a.kind) - ORDER.indexOf(b.kind));
-  layered.call = layers.reduceRight((inner, next) => next.wrap(inner, info), original);
-}
-
-function layeredOf(prototype: object | null, key: string | symbol): Layered | undefined {
+/** `prototype`, or the one that it inherits `key` from. */
+function ownerOf(prototype: object | null, key: string | symbol): object | undefined {
   while (prototype && !Object.hasOwn(prototype, key)) prototype = Object.getPrototypeOf(prototype);
-  return prototype ? Reflect.getOwnMetadata(LAYERED, prototype, key) : undefined;
+  return prototype ?? undefined;
 }
 
-/** The wrapper stands in for `replaced`: Nest reads routes and schedules from a method's name and metadata. */
-function createLayered(original: Method, replaced: Method, layers: Layer[], info: MethodInfo): Layered {
-  const wrapper: Method = function (...args) {
-    return layered.call.apply(this, args);
+/** The methods that an instance gets from its class and base classes, each with the prototype that defines it. */
+export function* methodsOf(
+  prototype: object,
+): Generator<{ owner: object; key: string | symbol; descriptor: PropertyDescriptor }> {
+  const seen = new Set<string | symbol>(['constructor']);
+  for (let owner = prototype; Object.getPrototypeOf(owner) !== null; owner = Object.getPrototypeOf(owner)) {
+    for (const key of Reflect.ownKeys(owner).filter((name) => !seen.has(name))) {
+      seen.add(key);
+      const descriptor = Object.getOwnPropertyDescriptor(owner, key);
+      if (typeof descriptor?.value === 'function') yield { owner, key, descriptor };
+    }
+  }
+}
+
+/** Adds a layer to the method in `descriptor`, which is changed in place. */
+export function addLayer(prototype: object, key: string | symbol, descriptor: PropertyDescriptor, layer: Layer): void {
+  if (typeof descriptor?.value !== 'function' || typeof prototype === 'function') {
+    throw new TypeError(`${labelOf(prototype, key)} is not an instance method, so it cannot take this decorator.`);
+  }
+  const layered: Layered = Reflect.getOwnMetadata(LAYERED, prototype, key) ?? startLayers(prototype, key, descriptor);
+  const { wrappers, written } = layered;
+  if (wrappers.at(-1)?.method !== descriptor.value) wrapMethod(layered, descriptor, descriptor.value);
+  written.push({ layer, depth: wrappers.length - 1 });
+  written.sort((a, b) => rankOf(a.layer) - rankOf(b.layer) || b.depth - a.depth);
+  arrange(layered);
+}
+
+function startLayers(prototype: object, key: string | symbol, descriptor: PropertyDescriptor): Layered {
+  const base: Layered | undefined = Reflect.getMetadata(LAYERED, prototype, key);
+  const outermost = base?.wrappers.at(-1);
+  // A subclass that decorates an inherited method gets a wrapper of its own, with the layers that it inherits.
+  const inherited = outermost?.method === descriptor.value ? outermost : undefined;
+  const inner: Method = inherited?.inner ?? descriptor.value;
+  const layered: Layered = {
+    info: { label: labelOf(prototype, key), prototype, key, promises: returnsPromise(inner, prototype, key) },
+    wrappers: [],
+    written: inherited?.layers.map((layer) => ({ layer, depth: 0 })) ?? [],
   };
-  const layered: Layered = { original, wrapper, layers, info, call: original };
-  for (const property of Reflect.ownKeys(replaced)) {
-    if (property === 'prototype' || property === 'arguments' || property === 'caller') continue;
-    Object.defineProperty(wrapper, property, Object.getOwnPropertyDescriptor(replaced, property) as PropertyDescriptor);
-  }
-  for (const name of Reflect.getOwnMetadataKeys(replaced)) {
-    Reflect.defineMetadata(name, Reflect.getOwnMetadata(name, replaced), wrapper);
-  }
+  wrapMethod(layered, descriptor, inner);
+  Reflect.defineMetadata(LAYERED, layered, prototype, key);
+  requestRuntime(prototype);
   return layered;
 }
 
+/**
+ * Gives each layer its wrapper. The one that opens the transaction stays where it was written, so that another
+ * library's decorator is inside or outside the transaction as it reads. The others move only as far as `ORDER` needs.
+ */
+function arrange({ info, wrappers, written }: Layered): void {
+  const opening = written.findIndex(({ layer }) => rankOf(layer) >= ORDER.indexOf('transaction'));
+  const fixed = opening === -1 ? written.length - 1 : opening;
+  const depths = written.map(({ depth }) => depth);
+  const placeOf = (index: number): number =>
+    index < fixed ? Math.max(...depths.slice(index, fixed + 1)) : Math.min(...depths.slice(fixed, index + 1));
+  for (const [depth, wrapper] of wrappers.entries()) {
+    const method = { ...info, promises: info.promises || isAsyncFunction(wrapper.inner) };
+    wrapper.layers = written.filter((_, index) => placeOf(index) === depth).map(({ layer }) => layer);
+    wrapper.call = wrapper.layers.reduceRight((inner, layer) => layer.wrap(inner, method), wrapper.inner);
+  }
+}
+
+/** The wrapper takes the name and metadata of the function that it replaces: Nest reads routes and schedules there. */
+function wrapMethod({ wrappers }: Layered, descriptor: PropertyDescriptor, inner: Method): void {
+  const replaced: Method = descriptor.value;
+  const method: Method = function (...args) {
+    return wrapper.call.apply(this, args);
+  };
+  const wrapper: Wrapper = { inner, method, layers: [], call: inner };
+  for (const property of Reflect.ownKeys(replaced)) {
+    if (property === 'prototype' || property === 'arguments' || property === 'caller') continue;
+    Object.defineProperty(method, property, Object.getOwnPropertyDescriptor(replaced, property) as PropertyDescriptor);
+  }
+  for (const name of Reflect.getMetadataKeys(replaced)) {
+    Reflect.defineMetadata(name, Reflect.getMetadata(name, replaced), method);
+  }
+  wrappers.push(wrapper);
+  descriptor.value = method;
+}
+
+function rankOf({ kind }: Layer): number {
+  return ORDER.indexOf(kind);
+}
+
+/** `Class.method`. */
+export function labelOf(target: object, key: string | symbol): string {
+  return `${(typeof target === 'function' ? target : target.constructor).name}.${String(key)}`;
+}
+
+export function isAsyncFunction(value: unknown): boolean {
+  return typeof value === 'function' && Reflect.get(value, Symbol.toStringTag) === 'AsyncFunction';
+}
+
 function returnsPromise(method: Method, prototype: object, key: string | symbol): boolean {
-  if ((method as { [Symbol.toStringTag]?: string })[Symbol.toStringTag] === 'AsyncFunction') return true;
-  return Reflect.getMetadata('design:returntype', prototype, key) === Promise;
+  return isAsyncFunction(method) || Reflect.getMetadata('design:returntype', prototype, key) === Promise;
 }

@@ -3,10 +3,11 @@ import { CALL_DEFAULTS, retryLoop, RetrySchedule } from '@oncommit/resilience/in
 import { causesOf } from '../common/causes.js';
 import { activeScopeOn, currentFrame } from '../scopes/frame.js';
 import { addLayer, type Method } from './method-layers.js';
-import { transactionOptionsOf } from './transactional.js';
+import { transactionOptionsOf } from './transaction-layer.js';
 import { CommitUnknownError } from '../common/errors.js';
 import { promiseOf } from '../common/invoke.js';
 import { runCall } from '../retries/run-call.js';
+import { refuseExtra } from '../common/extra-arguments.js';
 import { Plan } from '../options/plan.js';
 import type { Scope } from '../scopes/scope.js';
 import { CallWatch, currentWatch } from '../retries/call-watch.js';
@@ -17,7 +18,9 @@ import { eager } from './eager.js';
  * whatever the decorator order. A method that joined its caller's transaction is not called again, since its failure
  * makes that transaction rollback-only. The method then returns a promise.
  */
-export function WithRetry(policy?: RetryPolicy): MethodDecorator {
+export function WithRetry(policy?: RetryPolicy): MethodDecorator;
+export function WithRetry(policy?: RetryPolicy, ...extra: unknown[]): MethodDecorator {
+  refuseExtra('@WithRetry', extra, 'one policy');
   const schedule = new RetrySchedule(CALL_DEFAULTS, policy);
   return (target, key, descriptor) =>
     addLayer(target, key, descriptor, {

@@ -3,6 +3,7 @@ import { TimeoutError, toMilliseconds, type Duration } from '@oncommit/resilienc
 import { ignore, within } from '@oncommit/resilience/internal';
 import { addLayer, type Method } from './method-layers.js';
 import { CallWatch } from '../retries/call-watch.js';
+import { refuseExtra } from '../common/extra-arguments.js';
 import { eager } from './eager.js';
 
 /**
@@ -10,7 +11,9 @@ import { eager } from './eager.js';
  * whatever it goes on to send to a database is refused, so nothing commits after the caller is told. Under
  * `@WithRetry` each attempt gets the full duration. The method then returns a promise.
  */
-export function WithTimeout(duration: Duration): MethodDecorator {
+export function WithTimeout(duration: Duration): MethodDecorator;
+export function WithTimeout(duration: Duration, ...extra: unknown[]): MethodDecorator {
+  refuseExtra('@WithTimeout', extra, 'only a duration');
   const timeout = toMilliseconds(duration, 'The duration of @WithTimeout');
   return (target, key, descriptor) =>
     addLayer(target, key, descriptor, { kind: 'timeout', wrap: (inner, { label }) => timed(inner, label, timeout) });

@@ -16,11 +16,8 @@ export class TransactionalEventPublisher {
   }
 
   /** Adds the event to the current transaction. Outside one it counts as committed at once. */
-  publish<Event extends EventRef>(
-    event: Event,
-    ...[payload, options]: PublishArguments<Event>
-  ): Promise<PublishResult> {
-    // eslint-disable-next-line prefer-rest-params -- the signature must not offer what is refused
-    return this.bus.publish(event, payload, options, arguments.length > 3 ? [...arguments].slice(3) : undefined);
+  publish<Event extends EventRef>(event: Event, ...[payload, options]: PublishArguments<Event>): Promise<PublishResult>;
+  publish(event: EventRef, payload?: unknown, options?: PublishOptions, ...extra: unknown[]): Promise<PublishResult> {
+    return this.bus.publish(event, payload, options, extra);
   }
 }

@@ -1,9 +1,9 @@
 // For oncommit's own packages, which are released together. Nothing here is a public API.
 export { causesOf } from '../common/causes.js';
 export { addLayer, layersOf, type Layer, type Method, type MethodInfo } from '../decorators/method-layers.js';
-export { MethodMark } from '../decorators/method-marks.js';
+export { MethodMark, requestDiscovery } from '../decorators/method-marks.js';
 export { missingRuntime, RUNTIME, runtimeOf } from '../decorators/runtime-binding.js';
-export { transactionOptionsOf } from '../decorators/transactional.js';
+export { transactionOptionsOf } from '../decorators/transaction-layer.js';
 export type { EventBus, EventRecorder, Publication } from '../runtime/event-bus.js';
 export { nameOf } from '../events/event.js';
 export type { ListenerDecorator } from '../decorators/listener-decorator.js';
@@ -17,7 +17,10 @@ export {
   type StoredPayload,
 } from '../events/versions.js';
 export { optionsProvider } from '../nest/async-options.js';
-export { ComponentFinder, type Component, type MarkedMethod } from '../nest/component-finder.js';
+export { ComponentFinder, markedMethods, type Component, type MarkedMethod } from '../nest/component-finder.js';
+export { Discovery, RECORDER } from '../nest/discovery.js';
+export { Shutdown } from '../nest/shutdown.js';
+export { refuseExtra } from '../common/extra-arguments.js';
 export { Plan } from '../options/plan.js';
 export type { DatabaseView as Database } from '../runtime/database.js';
 export { isThenable } from '../common/invoke.js';

@@ -1,4 +1,5 @@
 import type { FactoryProvider, InjectionToken, ModuleMetadata } from '@nestjs/common';
+import { checkKnown } from '@oncommit/resilience/internal';
 
 /** The argument of every `registerAsync`. */
 export interface AsyncModuleOptions<Options> {
@@ -9,5 +10,6 @@ export interface AsyncModuleOptions<Options> {
 }
 
 export function optionsProvider<Options>(token: InjectionToken, options: AsyncModuleOptions<Options>): FactoryProvider {
+  checkKnown('registerAsync', options, 'imports inject useFactory');
   return { provide: token, inject: options.inject ?? [], useFactory: options.useFactory };
 }

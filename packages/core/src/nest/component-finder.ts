@@ -1,9 +1,14 @@
 import { ContextIdFactory, ModuleRef, type ModulesContainer } from '@nestjs/core';
+import { labelOf } from '../decorators/method-layers.js';
 import type { MethodMark } from '../decorators/method-marks.js';
+import { TransactionSetupError } from '../common/errors.js';
+import { isFactory, stateOf, waitsForNest, wrappersOf, type NestModule, type Wrapper } from './nest-internals.js';
 
 /** A provider or controller of the application. */
 export interface Component {
   readonly prototype: object;
+  /** Nest has yet to make it, or a singleton that it needs, so it cannot be called. */
+  readonly isPending: boolean;
   /** The one instance of a singleton, once Nest has made it. */
   readonly singleton: object | undefined;
   /** The singleton, or a new instance of a request-scoped or transient one, whose `REQUEST` is `request`. */
@@ -20,56 +25,106 @@ export interface MarkedMethod<Value> {
   call(...args: unknown[]): unknown;
 }
 
-type NestModule = NonNullable<ReturnType<ModulesContainer['get']>>;
-type Wrapper = NonNullable<ReturnType<NestModule['providers']['get']>>;
-
 /** Finds the decorated providers and controllers of one application, in every scope. */
 export class ComponentFinder {
   constructor(private readonly modules: ModulesContainer) {}
 
+  /** Whether Nest is still making providers. */
+  get hasPending(): boolean {
+    return [...wrappersOf(this.modules)].some(([wrapper]) => stateOf(wrapper) === 'pending');
+  }
+
+  /** Those whose class is known. For a singleton from a factory, that is once the factory has returned. */
   components(): Component[] {
-    const seen = new Set<object>();
-    const found: Component[] = [];
-    for (const module of this.modules.values()) {
-      for (const wrapper of [...module.providers.values(), ...module.controllers.values()]) {
-        const component = wrapper.isAlias ? undefined : describe(wrapper, module);
-        if (!component || (component.singleton && seen.has(component.singleton))) continue;
-        if (component.singleton) seen.add(component.singleton);
-        found.push(component);
-      }
-    }
-    return found;
+    return this.watch()();
   }
 
   methods<Value>(mark: MethodMark<Value>): MarkedMethod<Value>[] {
-    return this.components().flatMap(({ prototype, singleton, resolve }) =>
-      mark.on(prototype).map(({ key, value }) => {
-        const callOn = (instance: object, args: unknown[]): unknown =>
-          Reflect.apply(Reflect.get(instance, key), instance, args);
-        const call = (...args: unknown[]): unknown => {
-          const instance = resolve(args[0]);
-          return singleton ? callOn(instance, args) : Promise.resolve(instance).then((made) => callOn(made, args));
-        };
-        return { value, label: `${prototype.constructor.name}.${String(key)}`, prototype, key, call };
-      }),
-    );
+    return markedMethods(this.components(), mark);
+  }
+
+  /** Returns a function that gives, at each call, the accepted components that it has not given before. */
+  watch(accepts: (component: Component) => boolean = () => true): () => Component[] {
+    const given = new Set<Wrapper>();
+    return () => {
+      // Several providers may hand out one object.
+      const instances = new Set<unknown>([...given].map(({ instance }) => instance));
+      const found: Component[] = [];
+      for (const [wrapper, module] of wrappersOf(this.modules)) {
+        const component = given.has(wrapper) ? undefined : describe(wrapper, module);
+        if (!component || !accepts(component)) continue;
+        given.add(wrapper);
+        if (component.singleton && instances.has(component.singleton)) continue;
+        instances.add(component.singleton);
+        found.push(component);
+      }
+      return found;
+    };
+  }
+
+  /** The marked methods of the providers that are still to be made, as far as their classes or tokens tell. */
+  expectedMethods<Value>(mark: MethodMark<Value>): { value: Value; label: string }[] {
+    return [...wrappersOf(this.modules)].flatMap(([wrapper]) => {
+      const prototype = stateOf(wrapper) === 'pending' ? declaredPrototypeOf(wrapper) : undefined;
+      return prototype ? mark.on(prototype).map(({ key, value }) => ({ value, label: labelOf(prototype, key) })) : [];
+    });
   }
 }
 
+export function markedMethods<Value>(components: Component[], mark: MethodMark<Value>): MarkedMethod<Value>[] {
+  return components.flatMap(({ prototype, resolve }) =>
+    mark.on(prototype).map(({ key, value }) => {
+      const callOn = (instance: object, args: unknown[]): unknown =>
+        Reflect.apply(Reflect.get(instance, key), instance, args);
+      const call = (...args: unknown[]): unknown => {
+        const instance = resolve(args[0]);
+        return instance instanceof Promise ? instance.then((made) => callOn(made, args)) : callOn(instance, args);
+      };
+      return { value, label: labelOf(prototype, key), prototype, key, call };
+    }),
+  );
+}
+
+/** What a provider says of its instances before there is one. A factory says it only by having a class as its token. */
+export function declaredPrototypeOf(wrapper: Wrapper): object | undefined {
+  const type: unknown = isFactory(wrapper) ? wrapper.token : wrapper.metatype;
+  return typeof type === 'function' ? type.prototype : undefined;
+}
+
 function describe(wrapper: Wrapper, module: NestModule): Component | undefined {
-  if (wrapper.isDependencyTreeStatic() && !wrapper.isTransient) {
+  const state = stateOf(wrapper);
+  if (state === 'singleton') {
     const singleton: unknown = wrapper.instance;
-    const prototype = typeof singleton === 'object' && singleton !== null && Object.getPrototypeOf(singleton);
+    if (typeof singleton !== 'object' || singleton === null) return undefined;
+    const prototype: object | null = Object.getPrototypeOf(singleton);
     return prototype
-      ? { prototype, singleton: singleton as object, resolve: () => wrapper.instance as object }
+      ? { prototype, isPending: false, singleton, resolve: () => wrapper.instance as object }
       : undefined;
   }
-  const prototype: object | undefined = wrapper.inject ? undefined : wrapper.metatype?.prototype;
-  const resolve = (request: unknown): Promise<object> => {
+  const prototype = state === 'pending' && isFactory(wrapper) ? undefined : declaredPrototypeOf(wrapper);
+  return (
+    prototype && {
+      prototype,
+      isPending: waitsForNest(wrapper),
+      singleton: undefined,
+      resolve: resolverOf(wrapper, module),
+    }
+  );
+}
+
+function resolverOf(wrapper: Wrapper, module: NestModule): Component['resolve'] {
+  return (request) => {
+    const state = stateOf(wrapper);
+    if (state === 'singleton') return wrapper.instance as object;
+    if (state === 'pending') {
+      throw new TransactionSetupError(
+        `${String(wrapper.name)} is needed before Nest has made it. Inject it into the factory that needs it, or do ` +
+          'that work in onModuleInit.',
+      );
+    }
     const reference = module.getProviderByKey<ModuleRef>(ModuleRef).instance;
     const contextId = ContextIdFactory.create();
     reference.registerRequestByContextId(request, contextId);
     return reference.resolve(wrapper.token, contextId);
   };
-  return prototype && { prototype, singleton: undefined, resolve };
 }

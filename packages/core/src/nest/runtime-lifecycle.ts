@@ -1,47 +1,58 @@
 import type { OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
-import { bindRuntime, wantsRuntime } from '../decorators/runtime-binding.js';
-import type { Listener } from '../runtime/event-bus.js';
-import { listenerMark } from '../decorators/listener-decorator.js';
+import type { ModulesContainer } from '@nestjs/core';
+import { holdWarnings, reviewClass } from '../decorators/overrides.js';
+import { wantsRuntime } from '../decorators/runtime-binding.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { ComponentFinder } from './component-finder.js';
+import type { Discovery } from './discovery.js';
+import { FactoryProviders } from './factory-providers.js';
+import { LocalListeners } from './local-listeners.js';
+import { markLoaded, wrappersOf } from './nest-internals.js';
 
-/** Starts and stops the runtime with the Nest application. */
+/** Joins the runtime to the Nest application, and starts and stops it with that. */
 export class RuntimeLifecycle implements OnModuleInit, OnApplicationShutdown {
+  private attached: { runtime: Runtime; start(): Promise<void> } | undefined;
+
   constructor(
-    private readonly runtime: Runtime,
+    private readonly modules: ModulesContainer,
     private readonly finder: ComponentFinder,
-  ) {
-    // A testing module that is compiled but never initialised has listeners too.
-    runtime.events.discover = () => this.findListeners();
+    private readonly discovery: Discovery,
+  ) {}
+
+  /** From here on decorators and listeners work: in factories, and in a testing module that is never initialised. */
+  attach(runtime: Runtime): Runtime {
+    if (this.attached) return runtime;
+    const releaseWarnings = holdWarnings(runtime);
+    const factories = new FactoryProviders(this.modules, runtime);
+    const listeners = (runtime.events.search = new LocalListeners(runtime, this.finder, this.discovery));
+    const bindProviders = (): void => {
+      factories.bindAll();
+      // Also the classes that have no instance yet, such as a request-scoped controller.
+      for (const { prototype } of this.finder.components())
+        if (wantsRuntime(prototype)) reviewClass(prototype, runtime);
+    };
+    bindProviders();
+    const search = this.discovery.addSearch(async () => {
+      bindProviders();
+      await listeners.search();
+    });
+    const eager = [...wrappersOf(this.modules)].map(([wrapper]) => wrapper);
+    const start = async (): Promise<void> => {
+      markLoaded(eager);
+      bindProviders();
+      releaseWarnings();
+      await runtime.start();
+      await search();
+    };
+    this.attached = { runtime, start };
+    return runtime;
   }
 
   async onModuleInit(): Promise<void> {
-    // Nest injects no properties into what `useFactory` and `useValue` provide.
-    for (const { prototype, singleton } of this.finder.components()) {
-      if (singleton && wantsRuntime(prototype)) bindRuntime(singleton, this.runtime);
-    }
-    this.findListeners();
-    this.runtime.events.discover = undefined;
-    await this.runtime.start();
+    await this.attached?.start();
   }
 
   onApplicationShutdown(): void {
-    this.runtime.stop();
-  }
-
-  private findListeners(): void {
-    const listeners = this.finder.methods(listenerMark).flatMap(({ value, label, call }) => {
-      const { names, condition, phase = 'AFTER_COMMIT', order = 0, async = false, fallbackExecution = true } = value;
-      const listener: Listener = {
-        label,
-        phase,
-        order,
-        async,
-        fallbackExecution,
-        call: condition ? async (payload, event) => (await condition(payload, event)) && call(payload, event) : call,
-      };
-      return names.map((name) => [name, listener] as const);
-    });
-    this.runtime.events.setListeners(listeners);
+    this.attached?.runtime.stop();
   }
 }

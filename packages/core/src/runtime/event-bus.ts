@@ -5,7 +5,7 @@ import { refuseExtra } from '../common/extra-arguments.js';
 import { Plan } from '../options/plan.js';
 import type { DatabaseView } from './database.js';
 import type { Runtime } from './runtime.js';
-import type { TransactionPhase } from '../scopes/hooks.js';
+import type { Hook, TransactionPhase } from '../scopes/hooks.js';
 import type { ScopeView } from '../scopes/scope-view.js';
 import type { Scope } from '../scopes/scope.js';
 import {
@@ -45,6 +45,27 @@ export interface EventRecorder {
   record(publication: Publication): boolean | Promise<boolean>;
 }
 
+/** An event that is published while Nest is still making providers, some of which may be its listeners. */
+export interface EarlyEvent {
+  readonly publication: Publication;
+  /** False until the recorder has taken it, and for good if it is refused or a duplicate. */
+  isAccepted(): boolean;
+  /** The listener's call for it. Undefined if the listener skips such an event. */
+  hookFor(listener: Listener): Hook | undefined;
+}
+
+/** Looks for decorated listeners. Events may come before that is done: during start-up, or as a lazy module loads. */
+export interface ListenerSearch {
+  /** Whether listeners may still turn up that the running code expects its events to reach. */
+  readonly isUnderWay: boolean;
+  /** Adds the listeners that are there by now. */
+  addNew(): void;
+  /** A promise, if the event must wait for its recorder to be made. */
+  waitForRecorder(name: string): Promise<void> | undefined;
+  /** Keeps the event for the listeners that come later, or throws if one of them could not wait. */
+  keep(event: EarlyEvent): void;
+}
+
 const OWN_TRANSACTION = new Plan('TransactionalEventPublisher.publish');
 const NO_HEADERS = Object.freeze({});
 
@@ -53,8 +74,7 @@ export class EventBus {
   recorder: EventRecorder | undefined;
   /** Told of every event that is not a duplicate. */
   readonly observers = new Set<(publication: Publication) => void>();
-  /** Finds the decorated listeners. It is called before the first event, which may come ahead of start-up. */
-  discover: (() => void) | undefined;
+  search: ListenerSearch | undefined;
   /** For events that are published by name, from the packages that know their definitions. */
   readonly definitions = new Map<string, EventDefinition>();
   private readonly listeners = new Map<string, Listener[]>();
@@ -69,13 +89,24 @@ export class EventBus {
     }
   }
 
+  /** Whether any in-process listener would get an event of this name. */
+  hasListeners(name: string): boolean {
+    if (this.search?.isUnderWay) this.search.addNew();
+    return this.listeners.has(name);
+  }
+
   /** Never throws. `extra` is whatever the caller passed after the options. */
-  publish(event: EventRef, input: unknown, options: PublishOptions = {}, extra?: unknown[]): Promise<PublishResult> {
+  publish(
+    event: EventRef,
+    input: unknown,
+    options: PublishOptions = {},
+    extra: unknown[] = [],
+  ): Promise<PublishResult> {
     const current = innermostScope((database) => database.runtime === this.runtime);
     const scope = current?.destination();
     let outcome: PublishResult | Promise<PublishResult>;
     try {
-      if (extra) refuseExtra('publish', extra, 'an event, its payload and one object of options');
+      refuseExtra('publish', extra, 'an event, its payload and one object of options');
       outcome = this.submit(event, input, options, scope);
     } catch (error) {
       outcome = Promise.reject(error);
@@ -93,7 +124,8 @@ export class EventBus {
   ): PublishResult | Promise<PublishResult> {
     checkKnown('publish', options, 'id key headers delay priority maxAttempts');
     const meta = describe(nameOf(event), options);
-    this.discover?.();
+    const waiting = this.search?.isUnderWay ? this.search.waitForRecorder(meta.name) : undefined;
+    if (waiting) return waiting.then(() => this.submit(event, input, options, current));
     const isDefined = typeof event !== 'string' && (event.check ?? event.version) !== undefined;
     const definition = isDefined ? event : this.definitions.get(meta.name);
 
@@ -121,12 +153,17 @@ export class EventBus {
     const { event, payload, scope } = publication;
     let accepted = false;
     scope.assertOpen(`Publishing ${JSON.stringify(event.name)}`);
-    for (const listener of this.listeners.get(event.name) ?? []) {
+    const hookFor = (listener: Listener): Hook | undefined => {
       const { phase, label, async, fallbackExecution } = listener;
-      if (ownTransaction && (!fallbackExecution || phase === 'AFTER_ROLLBACK')) continue;
+      if (ownTransaction && (!fallbackExecution || phase === 'AFTER_ROLLBACK')) return undefined;
       const run = (status: EventMeta['status']): unknown =>
         accepted && listener.call(payload, phase === 'BEFORE_COMMIT' ? event : { ...event, status });
-      scope.addHook({ phase, listener: label, event, async, run });
+      return { phase, listener: label, event, async, run };
+    };
+    if (this.search?.isUnderWay) this.search.keep({ publication, isAccepted: () => accepted, hookFor });
+    for (const listener of this.listeners.get(event.name) ?? []) {
+      const hook = hookFor(listener);
+      if (hook) scope.addHook(hook);
     }
 
     const decide = (duplicate: boolean): boolean => {

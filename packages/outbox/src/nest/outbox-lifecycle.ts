@@ -1,24 +1,43 @@
-import type { OnApplicationBootstrap, OnModuleDestroy, OnModuleInit } from '@nestjs/common';
-import { transactionOptionsOf, type ComponentFinder } from '@oncommit/core/internal';
+import type { OnApplicationBootstrap, OnModuleInit } from '@nestjs/common';
+import {
+  markedMethods,
+  transactionOptionsOf,
+  type Component,
+  type ComponentFinder,
+  type Discovery,
+  type Shutdown,
+} from '@oncommit/core/internal';
 import type { Engine } from '../engine/engine.js';
-import { Listener } from '../listeners/listener.js';
 import { define, durableMark } from '../listeners/durable-listener.js';
+import { Listener } from '../listeners/listener.js';
+import { EarlyEvents } from './early-events.js';
 
 /** Starts and stops the outbox with the Nest application. */
-export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap, OnModuleDestroy {
-  private readonly found = new Set<string>();
+export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap {
+  private readonly newComponents: () => Component[];
+  /** Found, and not added yet. One that is refused stays here, so that loading its module again is refused too. */
+  private readonly waiting: (() => Listener)[] = [];
+  private added = 0;
+  private recorded = 0;
+  private readonly search: () => Promise<void>;
 
   constructor(
     private readonly engine: Engine,
-    private readonly finder: ComponentFinder,
+    finder: ComponentFinder,
+    discovery: Discovery,
+    shutdown: Shutdown,
   ) {
-    engine.discover = () => this.findListeners();
+    this.newComponents = finder.watch();
+    engine.discover = () => this.addListeners();
+    this.search = discovery.addSearch(() => this.recordNewListeners());
+    const early = new EarlyEvents(engine, discovery);
+    discovery.afterSearch(() => early.storeForNewListeners());
+    shutdown.beforeModulesAreDestroyed(() => engine.stop());
+    discovery.recorderIsReady();
   }
 
-  /** A use of the outbox while Nest was still making providers cannot have found all listeners. */
   async onModuleInit(): Promise<void> {
-    this.findListeners();
-    await this.engine.recordListeners();
+    await this.search();
     await this.engine.follow();
   }
 
@@ -27,20 +46,25 @@ export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap, On
     return this.engine.start();
   }
 
-  /** The first step of shutdown, so the pool is still open. */
-  onModuleDestroy(): Promise<void> {
-    return this.engine.stop();
+  /** A lazy module that brings no listener costs no statement. */
+  private async recordNewListeners(): Promise<void> {
+    this.addListeners();
+    const { added } = this;
+    if (added === this.recorded) return;
+    await this.engine.recordListeners();
+    this.recorded = added;
   }
 
-  private findListeners(): void {
+  private addListeners(): void {
     const { directory, settings } = this.engine;
-    const earlier = new Set(this.found);
-    for (const { value, label, prototype, key, call } of this.finder.methods(durableMark)) {
-      const identity = `${label} ${value.options.id}`;
-      if (earlier.has(identity)) continue;
+    for (const { value, label, prototype, key, call } of markedMethods(this.newComponents(), durableMark)) {
       const options = { ...value.options, transaction: transactionOptionsOf(prototype, key) };
-      directory.add(new Listener(define(label, value.events, options, call), settings));
-      this.found.add(identity);
+      this.waiting.push(() => new Listener(define(label, value.events, options, call), settings));
+    }
+    for (const make of [...this.waiting]) {
+      directory.add(make());
+      this.waiting.shift();
+      this.added++;
     }
   }
 }

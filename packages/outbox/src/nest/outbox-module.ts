@@ -1,6 +1,6 @@
 import { Module, type DynamicModule } from '@nestjs/common';
 import { TransactionManager, TransactionSetupError, type AsyncModuleOptions } from '@oncommit/core';
-import { ComponentFinder, optionsProvider } from '@oncommit/core/internal';
+import { ComponentFinder, Discovery, optionsProvider, RECORDER, refuseExtra, Shutdown } from '@oncommit/core/internal';
 import type { OutboxOptions } from '../options.js';
 import { Outbox } from '../engine/outbox.js';
 import { OutboxLifecycle } from './outbox-lifecycle.js';
@@ -10,7 +10,9 @@ const OPTIONS = Symbol('OutboxOptions');
 /** Turns on durable listeners for the whole application. Import it once, beside `TransactionalModule`. */
 @Module({})
 export class OutboxModule {
-  static register(options: OutboxOptions = {}): DynamicModule {
+  static register(options?: OutboxOptions): DynamicModule;
+  static register(options: OutboxOptions = {}, ...extra: unknown[]): DynamicModule {
+    refuseExtra('OutboxModule.register', extra, 'one object of options');
     return this.registerAsync({ useFactory: () => options });
   }
 
@@ -23,9 +25,11 @@ export class OutboxModule {
         optionsProvider(OPTIONS, options),
         { provide: Outbox, inject: [OPTIONS, { token: TransactionManager, optional: true }], useFactory: createOutbox },
         {
-          provide: OutboxLifecycle,
-          inject: [Outbox, { token: ComponentFinder, optional: true }],
-          useFactory: ({ engine }: Outbox, finder: ComponentFinder) => new OutboxLifecycle(engine, finder),
+          provide: RECORDER,
+          // Optional, so that `createOutbox` is the one to report a missing TransactionalModule.
+          inject: [Outbox, ...[ComponentFinder, Discovery, Shutdown].map((token) => ({ token, optional: true }))],
+          useFactory: ({ engine }: Outbox, finder: ComponentFinder, discovery: Discovery, shutdown: Shutdown) =>
+            new OutboxLifecycle(engine, finder, discovery, shutdown),
         },
       ],
       exports: [Outbox],

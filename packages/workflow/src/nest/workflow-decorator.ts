@@ -1,3 +1,4 @@
+import { requestDiscovery } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { assertWorkflow, type WorkflowDefinition } from '../definition/define-workflow.js';
 import type { Handlers } from '../definition/inference.js';
@@ -25,6 +26,7 @@ export function Workflow<Flow extends WorkflowDefinition, Entity extends object 
     if (![undefined, 'hold', 'skip'].includes(options.onDead))
       throw new TypeError(`${label}: onDead must be 'hold' or 'skip'.`);
     Reflect.defineMetadata(MARK, { definition, options } satisfies WorkflowMark, target.prototype);
+    requestDiscovery(target.prototype);
   };
 }
 

@@ -1,7 +1,7 @@
 import { Module, type DynamicModule, type InjectionToken } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { AsyncModuleOptions } from '@oncommit/core';
-import { ComponentFinder, optionsProvider } from '@oncommit/core/internal';
+import { ComponentFinder, Discovery, optionsProvider, refuseExtra } from '@oncommit/core/internal';
 import { Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import type { WorkflowModuleOptions, WorkflowOptions } from '../engine/options.js';
@@ -16,7 +16,9 @@ const OPTIONS = Symbol('WorkflowModuleOptions');
 /** Runs the application's `@Workflow` providers. Import it once, beside `TransactionalModule` and `OutboxModule`. */
 @Module({})
 export class WorkflowModule {
-  static register(options: WorkflowModuleOptions = {}): DynamicModule {
+  static register(options?: WorkflowModuleOptions): DynamicModule;
+  static register(options: WorkflowModuleOptions = {}, ...extra: unknown[]): DynamicModule {
+    refuseExtra('WorkflowModule.register', extra, 'one object of options');
     return this.registerAsync({ useFactory: () => options });
   }
 
@@ -40,8 +42,10 @@ export class WorkflowModule {
         },
         {
           provide: Symbol('WorkflowLifecycle'),
-          inject: [Registry],
-          useFactory: (registry: Registry) => ({ onModuleInit: () => registry.ready() }),
+          inject: [Registry, optional(Discovery)],
+          useFactory: (registry: Registry, discovery: Discovery) => ({
+            onModuleInit: discovery.addSearch(() => registry.refresh()),
+          }),
         },
       ],
       exports: [WorkflowEngine],
