@@ -1,6 +1,7 @@
 // Installs dependencies from the lockfiles, unless they are installed already.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import sqliteAddon from '../test/support/sqlite-addon.cjs';
 import { runOrExit } from './run.mjs';
 import { root, withDependencies } from './workspaces.mjs';
 
@@ -33,12 +34,16 @@ function isInstalled(cwd, owners) {
   return Object.entries(installed).every(isCurrent) && owners.every(hasItsDependencies);
 }
 
+function npm(cwd, args) {
+  const env = { JOBS: 'max', ...withoutPrismaDownloads, ...process.env };
+  return runOrExit('npm', [...args, '--loglevel=error'], { cwd, env });
+}
+
 async function install(cwd, what, flags = []) {
   console.log(`Installing the dependencies of ${what}`);
   // `npm ci` starts from nothing, which would compile the SQLite driver again.
   const command = existsSync(join(cwd, 'node_modules')) ? ['install', '--no-save'] : ['ci'];
-  const env = { JOBS: 'max', ...withoutPrismaDownloads, ...process.env };
-  await runOrExit('npm', [...command, '--include=dev', '--loglevel=error', ...flags], { cwd, env });
+  await npm(cwd, [...command, '--include=dev', ...flags]);
 }
 
 /** Installs what the named packages need in order to build and run. With none named, what all need. */
@@ -54,8 +59,19 @@ function isLinked(folder) {
   return existsSync(join(root, folder.replace('packages/', 'node_modules/@oncommit/')));
 }
 
-/** Installs a folder that has a lockfile of its own, such as `test`. */
-export async function installFolder(folder) {
+/** Installs a folder that has a lockfile of its own. */
+export async function installFolder(folder, flags) {
   const cwd = join(root, folder);
-  if (!isInstalled(cwd, [''])) await install(cwd, `${folder}/`);
+  if (!isInstalled(cwd, [''])) await install(cwd, `${folder}/`, flags);
+}
+
+/** Installs what tests need, except the SQLite addon, which can take minutes to compile. */
+export function installTestTools() {
+  return installFolder('test', ['--ignore-scripts']);
+}
+
+export async function installSqliteAddon() {
+  if (existsSync(sqliteAddon)) return;
+  console.log('Installing the SQLite addon');
+  await npm(join(root, 'test'), ['rebuild', 'better-sqlite3']);
 }

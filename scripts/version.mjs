@@ -7,7 +7,7 @@ import { manifestOf, packagesDirectory, publishedPackages } from './workspaces.m
 for (const name of publishedPackages()) {
   const manifest = manifestOf(name);
   const siblings = Object.keys(manifest.peerDependencies ?? {}).filter((peer) => peer.startsWith('@oncommit/'));
-  for (const sibling of siblings) manifest.peerDependencies[sibling] = `^${manifest.version}`;
+  for (const sibling of siblings) manifest.peerDependencies[sibling] = manifest.version;
   writeFileSync(join(packagesDirectory, name, 'package.json'), `${JSON.stringify(manifest, null, 2)}\n`);
 }
 await runOrExit(process.execPath, ['scripts/umbrella/manifest.mjs']);

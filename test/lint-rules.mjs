@@ -1,6 +1,9 @@
+import { dirname, relative } from 'node:path';
 import js from '@eslint/js';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
+import { findCycles } from '../scripts/import-cycles.mjs';
+import { root } from '../scripts/workspaces.mjs';
 
 const adapters = ['typeorm', 'prisma', 'drizzle', 'kysely', 'mikro-orm', 'knex', 'sequelize'];
 const chain = ['resilience', 'core', 'sql', 'outbox', 'workflow'];
@@ -31,12 +34,33 @@ function importDirection([name, siblings]) {
     },
     { regex: '^(@oncommit/[^/]+|\\.\\./.*)/(src|dist)(/|$)', message: 'Import a sibling through its entry points.' },
   ];
+  if (adapters.includes(name)) {
+    patterns.push({ regex: '^@oncommit/.*/internal', message: 'An adapter uses only what an outsider can.' });
+  }
   if (onlyOutside[name]) {
     const allowed = ['\\.', '@oncommit/', ...onlyOutside[name]].join('|');
     patterns.push({ regex: `^(?!${allowed})`, message: `${name} has no third-party dependency.` });
   }
   return { files: [`packages/${name}/src/**`], rules: { 'no-restricted-imports': ['error', { patterns }] } };
 }
+
+const cyclesBySource = new Map();
+
+/** Reports each import that is part of a refused cycle. */
+const noCycles = {
+  create({ filename, report }) {
+    const source = /^.*[\\/]packages[\\/][^\\/]+[\\/]src/.exec(filename)[0];
+    if (!cyclesBySource.has(source)) cyclesBySource.set(source, findCycles(source));
+    return {
+      Program(node) {
+        for (const { message, imports } of cyclesBySource.get(source)) {
+          const targets = imports.filter(({ from }) => from === filename).map(({ to }) => relative(dirname(filename), to));
+          if (targets.length > 0) report({ node, message: `${message}. This file imports ${targets.join(', ')}.` });
+        }
+      },
+    };
+  },
+};
 
 export default [
   { ignores: ['**/dist/', '**/node_modules/', '**/.cache/'] },
@@ -51,7 +75,13 @@ export default [
   },
   {
     files: ['packages/*/src/**/*.ts'],
-    rules: { '@typescript-eslint/explicit-module-boundary-types': 'error' },
+    languageOptions: { parserOptions: { project: 'tsconfig.json', tsconfigRootDir: root } },
+    plugins: { oncommit: { rules: { 'no-cycles': noCycles } } },
+    rules: {
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      '@typescript-eslint/no-floating-promises': 'error',
+      'oncommit/no-cycles': 'error',
+    },
   },
   {
     files: ['packages/console/src/page/assets/*.js', 'packages/console/test/*.ts'],

@@ -1,7 +1,9 @@
 // The slow install matrix: `npm run test:matrix`.
+const { projects, ...run } = require('../jest.config.cjs');
+
 module.exports = {
-  ...require('../jest.config.cjs'),
-  rootDir: '../..',
+  ...run,
+  ...projects[0],
   testMatch: ['**/test/consumers/*.matrix.ts'],
   testTimeout: 1_200_000,
   maxWorkers: 1,

@@ -45,6 +45,11 @@ describe.each(packages)('@oncommit/$name', ({ name, manifest }) => {
     expect(importsOf(name).filter((imported) => !(imported in declared))).toEqual([]);
   });
 
+  it("depends on its siblings' exact version, since they share internals", () => {
+    const declared = Object.entries({ ...manifest.dependencies, ...manifest.peerDependencies });
+    expect(declared.filter(([other, range]) => other.startsWith('@oncommit/') && range !== manifest.version)).toEqual([]);
+  });
+
   it('claims only the release lines of its peers that are tested', () => {
     const peers = Object.entries<string>(manifest.peerDependencies ?? {}).filter(
       ([peer]) => !peer.startsWith('@oncommit/'),

@@ -11,7 +11,7 @@ describe('the end of a test run', () => {
     const { code, output } = await start(
       `npm run --silent jest -- -i --roots ${folder.path} -- ${paths.join(' ')}`,
       root,
-      env,
+      { TEST_BUILD_IS_FRESH: '', ...env },
     ).result;
     return [code, output];
   }
@@ -31,5 +31,18 @@ describe('the end of a test run', () => {
   it('counts a missing program under CI=true, and a file that cannot load, as failures', async () => {
     const files = { 'needy.spec.ts': needy, 'broken.spec.ts': `require('./nothing');` };
     expect(await run(files, { CI: 'true' })).toEqual([1, expect.stringMatching(/\n1 passed, 2 failed\n$/)]);
+  }, 90_000);
+
+  it('fails a file that leaks a connection or a timer', async () => {
+    const leaky = `it('passes', () => {
+      const server = require('node:net').createServer().listen(0, '127.0.0.1');
+      require('node:timers').setTimeout(() => server.close(), 6000);
+    });`;
+    expect(await run({ 'leaky.spec.ts': leaky }, { CI: '' })).toEqual([
+      1,
+      expect.stringMatching(/leaked 1 Timeout and 1 TCPServerWrap[^]*
+1 passed, 1 failed
+$/),
+    ]);
   }, 90_000);
 });

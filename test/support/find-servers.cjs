@@ -19,7 +19,8 @@ async function isMariadb(url) {
 
 module.exports = async () => {
   const reachable = [];
-  for (const [name, url] of Object.entries(urls)) if (await isListening(url)) reachable.push(name);
+  const wanted = process.env.TEST_WITHOUT_SERVERS ? [] : Object.entries(urls);
+  for (const [name, url] of wanted) if (await isListening(url)) reachable.push(name);
   process.env.TEST_REACHABLE_SERVERS = reachable.join(',');
   // A server that does not let us in is for its suites to report.
   const mariadb = reachable.includes('mysql') && (await isMariadb(urls.mysql).catch(() => false));

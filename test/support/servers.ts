@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
+import sqliteAddon from './sqlite-addon.cjs';
 import urls from './server-urls.cjs';
 
 export const serverUrls = urls;
@@ -16,7 +17,8 @@ export function findProgram(name) {
 }
 
 function isAvailable(need) {
-  if (need === 'sqlite' || need === 'memory') return true;
+  if (need === 'memory') return true;
+  if (need === 'sqlite') return existsSync(sqliteAddon);
   if (need in urls) return (process.env.TEST_REACHABLE_SERVERS ?? '').split(',').includes(need);
   return findProgram(need) !== undefined;
 }
@@ -26,6 +28,7 @@ function isAvailable(need) {
  * Without them it is skipped under its own name; with CI=true it fails.
  */
 export function describeWith(needs, name, body) {
+  if (globalThis.onlyDialect && needs !== globalThis.onlyDialect) return;
   const missing = [needs].flat().filter((need) => !isAvailable(need));
   if (missing.length === 0) return describe(name, body);
   const test = process.env.CI === 'true' ? it : it.skip;
