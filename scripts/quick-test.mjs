@@ -7,4 +7,9 @@ await Promise.all([installTestTools(), installPackages()]);
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : ['packages/resilience', 'packages/core'];
 process.env.TEST_WITHOUT_SERVERS = 'true';
-process.exitCode = await run(process.execPath, ['test/node_modules/jest/bin/jest.js', '--config', 'test/jest.config.cjs', ...chosen]);
+process.exitCode = await run(process.execPath, [
+  'test/node_modules/jest/bin/jest.js',
+  '--config',
+  'test/jest.config.cjs',
+  ...chosen,
+]);

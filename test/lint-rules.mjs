@@ -54,7 +54,9 @@ const noCycles = {
     return {
       Program(node) {
         for (const { message, imports } of cyclesBySource.get(source)) {
-          const targets = imports.filter(({ from }) => from === filename).map(({ to }) => relative(dirname(filename), to));
+          const targets = imports
+            .filter(({ from }) => from === filename)
+            .map(({ to }) => relative(dirname(filename), to));
           if (targets.length > 0) report({ node, message: `${message}. This file imports ${targets.join(', ')}.` });
         }
       },

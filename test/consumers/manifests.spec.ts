@@ -47,7 +47,9 @@ describe.each(packages)('@oncommit/$name', ({ name, manifest }) => {
 
   it("depends on its siblings' exact version, since they share internals", () => {
     const declared = Object.entries({ ...manifest.dependencies, ...manifest.peerDependencies });
-    expect(declared.filter(([other, range]) => other.startsWith('@oncommit/') && range !== manifest.version)).toEqual([]);
+    expect(declared.filter(([other, range]) => other.startsWith('@oncommit/') && range !== manifest.version)).toEqual(
+      [],
+    );
   });
 
   it('claims only the release lines of its peers that are tested', () => {

@@ -62,7 +62,7 @@ describe('a release', () => {
         '9.9.9',
       ]);
     }
-    expect(readJson(clone, 'packages/example/package.json').dependencies['@oncommit/core']).toBe('^9.9.9');
+    expect(readJson(clone, 'packages/example/package.json').dependencies['@oncommit/core']).toBe('9.9.9');
     expect(await sh('git status --short && git describe', clone)).toBe('v9.9.9\n');
   });
 

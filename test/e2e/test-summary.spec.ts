@@ -40,9 +40,7 @@ describe('the end of a test run', () => {
     });`;
     expect(await run({ 'leaky.spec.ts': leaky }, { CI: '' })).toEqual([
       1,
-      expect.stringMatching(/leaked 1 Timeout and 1 TCPServerWrap[^]*
-1 passed, 1 failed
-$/),
+      expect.stringMatching(/leaked 1 Timeout and 1 TCPServerWrap[^]*\n1 passed, 1 failed\n$/),
     ]);
   }, 90_000);
 });
