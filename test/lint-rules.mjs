@@ -6,7 +6,7 @@ import { findCycles } from '../scripts/import-cycles.mjs';
 import { root } from '../scripts/workspaces.mjs';
 
 const adapters = ['typeorm', 'prisma', 'drizzle', 'kysely', 'mikro-orm', 'knex', 'sequelize'];
-const chain = ['resilience', 'core', 'sql', 'outbox', 'workflow'];
+const chain = ['resilience', 'core', 'sql', 'outbox', 'workflow', 'durable'];
 
 /** The siblings that each package may import. Imports point one way. */
 const mayImport = {
@@ -16,6 +16,7 @@ const mayImport = {
   ...Object.fromEntries(adapters.map((name) => [name, ['resilience', 'core', 'sql']])),
   outbox: ['resilience', 'core', 'sql'],
   workflow: ['resilience', 'core', 'sql', 'outbox'],
+  durable: ['resilience', 'core', 'sql', 'outbox'],
   brokers: chain,
   pipeline: chain,
   console: [...chain, 'pipeline'],
