@@ -16,7 +16,7 @@ export { WorkflowEngine, type HistoryOptions, type RejectionOptions } from './en
 export type { WorkflowModuleOptions, WorkflowOptions } from './engine/options.js';
 export type { Inspection, WaitingTimer } from './engine/inspection.js';
 export type { StepDiagnostic } from './engine/diagnostics.js';
-export { trigger, type Trigger, type TriggerOptions } from './engine/trigger.js';
+export { trigger, type Trigger, type TriggerOptions } from '@oncommit/outbox';
 export { workflowSchemaSql } from './journal/schema.js';
 
 export type { StoreFactory, WorkflowStore } from './stores/store.js';

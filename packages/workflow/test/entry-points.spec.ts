@@ -19,6 +19,11 @@ describe('entry points', () => {
     expect(() => loadWithout('@oncommit/workflow/typeorm', ['typeorm'])).toThrow('typeorm is not installed');
   });
 
+  it("exports the outbox's own trigger", () => {
+    expect(require('@oncommit/workflow').trigger('paid', 'id')).toEqual({ event: 'paid', path: 'id' });
+    expect(require('@oncommit/workflow').trigger).toBe(require('@oncommit/outbox').trigger);
+  });
+
   it('loads the machine without Nest and rxjs', () => {
     expect(
       loadWithout('@oncommit/workflow/machine', ['@nestjs/common', '@nestjs/core', 'rxjs']).createMachine,

@@ -21,13 +21,14 @@ export class ConsoleModule {
 
   /** `path` is not among the factory's options, since Nest builds its routes before it runs any factory. */
   static registerAsync(options: AsyncModuleOptions<ConsoleOptions> & ConsoleMount): DynamicModule {
-    const path = checkPath(options.path);
+    const { path: given, ...factory } = options;
+    const path = checkPath(given);
     return {
       module: ConsoleModule,
       imports: options.imports,
       controllers: [controllerAt(path)],
       providers: [
-        optionsProvider(OPTIONS, options),
+        optionsProvider(OPTIONS, factory),
         // Nest 10 merges two dynamic modules whose metadata serialize to the same text.
         { provide: `oncommit console at ${path}`, useValue: path },
         {

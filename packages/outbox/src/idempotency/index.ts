@@ -1,2 +1,3 @@
 export { IdempotencyInProgressError, IdempotencyMismatchError } from '@oncommit/resilience';
-export { Idempotent, type IdempotentMethodOptions, type IdempotentRouteOptions } from './idempotent.js';
+export { Idempotent } from './idempotent.js';
+export type { IdempotentMethodOptions, IdempotentRouteOptions } from './options.js';

@@ -1,5 +1,5 @@
 import { InvalidPayloadError } from '@oncommit/core';
-import type { Delivery } from '@oncommit/outbox';
+import type { Delivery, Trigger } from '@oncommit/outbox';
 import { uuidOf, type ListenerDefinition } from '@oncommit/outbox/internal';
 import { eventName } from '../definition/chart.js';
 import type { StepCause } from '../definition/step.js';
@@ -11,7 +11,7 @@ import { DELIVERY_NAMES, listenerId } from './names.js';
 import type { WorkflowOptions } from './options.js';
 import type { Scheduled } from './stored-instance.js';
 import type { StoredWorkflow } from './stored-workflow.js';
-import { translate, type Trigger } from './trigger.js';
+import { translate } from './trigger.js';
 
 /** What a delivery's latest attempt has learnt, for the decisions that follow its failure. */
 interface Progress {

@@ -1,10 +1,9 @@
 import type { InjectionToken } from '@nestjs/common';
 import type { TransactionOptions } from '@oncommit/core';
-import type { OnDead } from '@oncommit/outbox';
+import type { OnDead, Trigger } from '@oncommit/outbox';
 import type { Duration } from '@oncommit/resilience';
 import type { HookErrorContext } from '../step/results.js';
 import type { StoreFactory, WorkflowStore } from '../stores/store.js';
-import type { Trigger } from './trigger.js';
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- users' callbacks compile with no annotation */
 export interface WorkflowModuleOptions {

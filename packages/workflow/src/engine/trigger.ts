@@ -1,39 +1,13 @@
-import type { EventDefinition, EventRef, InputOf, PayloadOf } from '@oncommit/core';
+import type { EventDefinition } from '@oncommit/core';
 import { checkPayload } from '@oncommit/core/internal';
-import type { Delivery, KeyPath } from '@oncommit/outbox';
+import type { Delivery, Trigger } from '@oncommit/outbox';
 import { storedFormOf } from '@oncommit/outbox/internal';
-import { checkKnown } from '@oncommit/resilience/internal';
 import { eventName, fullerOf, type Chart } from '../definition/chart.js';
 import type { EntityId } from '../definition/step.js';
 import { quote } from '../errors.js';
 import { keyOf, toMessage } from '../step/message.js';
 import { storedId } from './names.js';
 import type { Scheduled } from './stored-instance.js';
-
-export interface TriggerOptions<Payload, Target> {
-  /** Other events of this name are ignored, or left to the next trigger for it. */
-  readonly when?: (payload: Payload) => boolean;
-  /** The workflow's own event that it stands for. Default: the event itself. */
-  readonly send?: Target;
-  /** Makes the payload of `send`. Default: the event's own. */
-  readonly payload?: (payload: Payload) => InputOf<Target>;
-}
-
-/** The result of `trigger`. */
-export interface Trigger extends TriggerOptions<never, EventRef> {
-  readonly event: EventRef;
-  readonly path: string;
-}
-
-/** Sends each committed event to the entity whose id is at `path` in its payload: once, and in commit order. */
-export function trigger<Event extends EventRef, Target extends EventRef = Event>(
-  event: Event,
-  path: KeyPath<PayloadOf<Event>>,
-  options: TriggerOptions<PayloadOf<Event>, Target> = {},
-): Trigger {
-  checkKnown(`The trigger for ${quote(eventName(event))}`, options, 'when send payload');
-  return { ...options, event, path };
-}
 
 /** The event for an entity, by the first of the delivery's triggers that matches. Undefined if none does. */
 export async function translate(

@@ -1,5 +1,5 @@
 import { AppError, hashIdempotencyKey } from '@oncommit/resilience';
-import type { HttpRequest, Upload } from './exchange.js';
+import type { HttpRequest, Upload } from './http-exchange.js';
 
 /** The draft asks for a structured-field string, which may have parameters. Most clients send a bare token. */
 const QUOTED = /^"((?:[ !#-[\]-~]|\\["\\]){1,255})"(?:;[^,]*)?$/;

@@ -6,10 +6,10 @@ import {
   IdempotencyMismatchError,
   type AppError,
 } from '@oncommit/resilience';
-import { OutboxUsageError } from '../../errors.js';
-import type { IdempotentRouteOptions } from '../idempotent.js';
-import { keyOf, type KeyedCall } from '../keyed-call.js';
-import { ExchangeInterceptor, exchanges, type Exchange, type Headers, type HttpResponse } from './exchange.js';
+import { OutboxUsageError } from '../errors.js';
+import type { IdempotentRouteOptions } from './options.js';
+import { keyOf, type KeyedCall } from './keyed-call.js';
+import { ExchangeInterceptor, exchanges, type Exchange, type Headers, type HttpResponse } from './http-exchange.js';
 import { fingerprintOf, KeyHeaderError, keyHeaderOf, routeOf } from './request-identity.js';
 
 interface StoredResponse {
