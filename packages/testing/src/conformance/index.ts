@@ -1,4 +1,4 @@
-export { adapterConformance } from './adapter-conformance.js';
+export { adapterConformance } from './suite/adapter-conformance.js';
 export type {
   AdapterConformanceOptions,
   AdapterSubject,

@@ -1,18 +1,18 @@
-import { failureCases } from './cases/failures.js';
-import { joiningCases } from './cases/joining.js';
-import { lateWorkCases } from './cases/late-work.js';
-import { lostConnectionCases } from './cases/lost-connections.js';
-import { optionCases } from './cases/options.js';
-import { ormCases } from './cases/orm.js';
-import { ownerCases } from './cases/owners.js';
-import { packageCases } from './cases/packages.js';
-import { poolCases } from './cases/pool.js';
-import { propagationCases } from './cases/propagation.js';
-import { randomTreeCase } from './cases/random-trees.js';
-import { savepointCases } from './cases/savepoints.js';
-import type { AdapterConformanceOptions, AdapterSubject, ConformanceSuite } from './subject.js';
-import { startProxy, type TcpProxy } from './tcp-proxy.js';
-import { POOL_SIZE, TABLE, Trial, type Case } from './trial.js';
+import { failureCases } from '../cases/failures.js';
+import { joiningCases } from '../cases/joining.js';
+import { lateWorkCases } from '../cases/late-work.js';
+import { lostConnectionCases } from '../cases/lost-connections.js';
+import { optionCases } from '../cases/options.js';
+import { ormCases } from '../cases/orm.js';
+import { ownerCases } from '../cases/owners.js';
+import { packageCases } from '../cases/packages.js';
+import { poolCases } from '../cases/pool.js';
+import { propagationCases } from '../cases/propagation.js';
+import { randomTreeCase } from '../cases/random-trees.js';
+import { savepointCases } from '../cases/savepoints.js';
+import type { AdapterConformanceOptions, AdapterSubject, ConformanceSuite } from '../subject.js';
+import { startProxy, type TcpProxy } from '../tcp-proxy.js';
+import { POOL_SIZE, TABLE, Trial, type Case } from '../trial.js';
 
 const CASES: readonly Case[] = [
   ...propagationCases,
