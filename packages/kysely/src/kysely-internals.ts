@@ -125,7 +125,7 @@ export function connectionsOf(pool: object): object[] {
  * That also proves that Kysely calls the method in which BEGIN joins the first statement.
  */
 export function senderAmong(natives: readonly object[], connection: DatabaseConnection, driver: NativeDriver): object {
-  const method = driver.dialect.name === 'sqlite' ? 'prepare' : 'query';
+  const method = driver === drivers['better-sqlite3'] ? 'prepare' : 'query';
   let sender: object | undefined;
   const intercept = (native: object): (() => void) =>
     overrideMethod(native as Record<typeof method, () => never>, method, () => () => {

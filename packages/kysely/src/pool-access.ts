@@ -50,7 +50,7 @@ export function poolAccess(db: AnyKysely, pool: object): Access {
   const props = { config: { dialect }, dialect, driver: speller, executor };
   const provider: ConnectionProvider = { provideConnection: (...args) => executor.provideConnection(...args) };
   return {
-    ...(driver.dialect.name === 'sqlite' ? sqliteLending : poolLending)(executor, pool, driver),
+    ...(driver === drivers['better-sqlite3'] ? sqliteLending : poolLending)(executor, pool, driver),
     driver,
     props,
     provider,

@@ -1,5 +1,5 @@
 import { overrideMethod, PgConnection, type Lender, type PgClient, type PgConnectionOptions } from '@oncommit/sql';
-import { queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/kit';
+import { drivers, queryPg, undivertedPgClient, type Driver, type DriverConnection } from '@oncommit/sql/kit';
 import type { DatabaseConnection } from 'kysely';
 
 /** A borrowed connection, with Kysely's own wrapper of it, which logs and shapes results. */
@@ -15,7 +15,7 @@ export class PooledConnection {
     private readonly kysely: DatabaseConnection,
     native: object,
   ) {
-    this.native = driver.dialect.name === 'postgres' ? this.divert(native as PgClient) : native;
+    this.native = driver === drivers.pg ? this.divert(native as PgClient) : native;
   }
 
   borrow(lender: Lender, options: PgConnectionOptions): Connection {

@@ -150,7 +150,7 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     return undoAll(
       overrideMethod(dialect, 'Query', () => GatedQuery),
       overrideMethod(sequelize, 'constructor', () => new Proxy(constructor, { get }) as typeof constructor),
-      this.dialect === 'sqlite'
+      this.sharedConnection
         ? guardPool(this, manager, 'getConnection', { remedy })
         : guardPool(this, manager.pool, 'acquire', { remedy }),
       overrideMethod(manager, 'getConnection', (original) => (request) => {

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import type { AdapterConnection, BeginOptions, Damage, SqlResult } from '@oncommit/core';
 import { causesOf, ignore } from '@oncommit/core/internal';
 import type { Dialect } from './dialect.js';
@@ -96,6 +97,17 @@ export abstract class SqlConnection implements AdapterConnection {
     }
     await this.checkMarker();
     return result;
+  }
+
+  /**
+   * Calls `lost` with the first error if the connection dies, until the returned function is called. A stream cannot be
+   * relied on to say so: a `pg` cursor waits for the dead server to confirm its closing.
+   */
+  watchForLoss(lost: (error: unknown) => void): () => void {
+    const { native } = this as { native?: Partial<EventEmitter> };
+    const lose = (error: unknown): void => lost((this.failure ??= error));
+    native?.on?.('error', lose);
+    return () => void native?.removeListener?.('error', lose);
   }
 
   release(broken: boolean): void {

@@ -11,7 +11,7 @@ export { drivers, nativeOf, poolSizeOf, type Driver, type DriverConnection } fro
 export { readThroughGate } from '../orm/gated-rows.js';
 export { HandleSession } from '../orm/handle-session.js';
 export { KnexBasedAdapter } from '../orm/knex/knex-adapter.js';
-export { queryPg, undivertedPgClient } from '../orm/pg-stand-in.js';
+export { queryPg, undivertedPgClient } from '../postgres/pg-stand-in.js';
 export { openSideConnectionOf } from '../orm/side-connection.js';
 export { bindToCaller, untilRead } from '../orm/streams.js';
 export { beginOptionsOf, refusalToEnd } from '../orm/transaction-settings.js';

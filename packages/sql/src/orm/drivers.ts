@@ -10,8 +10,8 @@ import { pgSideConnection } from '../postgres/pg-side-connection.js';
 import type { Lender } from '../sql-connection.js';
 import { sqlite } from '../sqlite/dialect.js';
 import { SqliteConnection, type SqliteDatabase } from '../sqlite/sqlite-connection.js';
-import { MariadbClient, type MariadbDriverConnection } from './mariadb-client.js';
-import { Sqlite3Connection, type Sqlite3Database } from './sqlite3-connection.js';
+import { MariadbClient, type MariadbDriverConnection } from '../mysql/mariadb-client.js';
+import { Sqlite3Connection, type Sqlite3Database } from '../sqlite/sqlite3-connection.js';
 
 export type DriverConnection = PgConnection | MysqlConnection | SqliteConnection | Sqlite3Connection;
 

@@ -1,7 +1,6 @@
 import { TransactionClosedError, type AdapterConnection, type Gate } from '@oncommit/core';
-import type { SqlAdapter } from '../sql-adapter.js';
+import type { SqlAdapter } from '../adapter/sql-adapter.js';
 import type { SqlConnection } from '../sql-connection.js';
-import { watchForLoss } from './connection-loss.js';
 
 /** Reads an ORM's iterator as one statement, which keeps its turn until the reader has finished or stopped. */
 export async function* readThroughGate<Connection extends SqlConnection, Row>(
@@ -47,7 +46,7 @@ class Reading<Row> {
     private readonly ended: (failure: Failure | undefined) => void,
   ) {
     const { interrupt } = connection;
-    const unwatch = watchForLoss(connection, (error) => {
+    const unwatch = connection.watchForLoss((error) => {
       this.failure ??= { error };
       this.abort?.(error);
       void this.close();

@@ -2,7 +2,6 @@ import { AsyncResource } from 'node:async_hooks';
 import type { EventEmitter } from 'node:events';
 import { finished, type Readable } from 'node:stream';
 import type { SqlConnection } from '../sql-connection.js';
-import { watchForLoss } from './connection-loss.js';
 
 /** Makes a stream call its listeners in the calling code's transaction. By itself it uses its socket's context. */
 export function bindToCaller<Stream extends EventEmitter>(stream: Stream): Stream {
@@ -12,7 +11,7 @@ export function bindToCaller<Stream extends EventEmitter>(stream: Stream): Strea
 
 /** Waits until a driver's stream has let go of its connection. If the connection dies, the reader gets the error. */
 export async function untilRead(stream: Readable, connection: SqlConnection): Promise<void> {
-  const unwatch = watchForLoss(connection, (loss) => {
+  const unwatch = connection.watchForLoss((loss) => {
     stream.destroy(loss as Error);
     // Destroying waits for the dead server's answer, and would never tell the reader.
     stream.emit('error', loss);

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import {
   TransactionSetupError,
   UnexpectedRollbackError,
@@ -134,6 +135,20 @@ export class PgConnection extends SqlConnection {
   /** An aborted transaction can answer no question. */
   override async blocks(other: AdapterConnection): Promise<boolean> {
     return !this.tap?.aborted && super.blocks(other);
+  }
+
+  /** PostgreSQL gives its reason to the cursor alone. The client then reports only what became of the socket. */
+  override watchForLoss(lost: (error: unknown) => void): () => void {
+    const unwatch = super.watchForLoss(lost);
+    const wire = this.native.connection as Partial<EventEmitter> | undefined;
+    const judge = (error: unknown): void => {
+      if (postgresDamageOf(error) === 'connection') lost((this.failure ??= error));
+    };
+    wire?.on?.('errorMessage', judge);
+    return () => {
+      unwatch();
+      wire?.removeListener?.('errorMessage', judge);
+    };
   }
 
   override release(broken: boolean): void {

@@ -1,14 +1,16 @@
 import { finished, type Readable, type Writable } from 'node:stream';
 import type { Gate } from '@oncommit/core';
 import { PgConnection } from '../../postgres/pg-connection.js';
-import type { SqlAdapter } from '../../sql-adapter.js';
+import type { SqlAdapter } from '../../adapter/sql-adapter.js';
 import { Cancellation } from '../cancellation.js';
-import { watchForLoss } from '../connection-loss.js';
 import { nativeOf, type DriverConnection } from '../drivers.js';
-import { queryPg } from '../pg-stand-in.js';
+import { queryPg } from '../../postgres/pg-stand-in.js';
 import type { PooledConnection } from './knex-internals.js';
 
-/** What Knex's runner holds in place of a connection. Each statement gets a real one when its turn comes. */
+/**
+ * What Knex's runner holds in place of a connection. Each statement gets a real one when its turn comes. No method is
+ * named like a driver's, so a Knex that took this for the driver's connection would fail at once, and not hang.
+ */
 export class GatedConnection extends Cancellation {
   constructor(
     private readonly adapter: SqlAdapter<unknown, DriverConnection>,
@@ -17,19 +19,19 @@ export class GatedConnection extends Cancellation {
     super();
   }
 
-  query(sql: string, send: (connection: object) => Promise<unknown>): Promise<unknown> {
+  sendQuery(sql: string, send: (connection: object) => Promise<unknown>): Promise<unknown> {
     return this.adapter.send(this.gate, sql, (lent) => this.run(lent, () => send(knexConnectionOf(lent))));
   }
 
   /** Knex's own promise never settles if the reader stops early, so the streams are watched instead. */
-  async stream(sql: string, into: Writable, send: (connection: object) => Promise<unknown>): Promise<void> {
+  async sendStream(sql: string, into: Writable, send: (connection: object) => Promise<unknown>): Promise<void> {
     let started = false;
     const read = async (lent: DriverConnection): Promise<void> => {
       await lent.flush();
       if (into.destroyed) return;
       let unwatchLoss!: () => void;
       const error = await new Promise<unknown>((ended) => {
-        unwatchLoss = watchForLoss(lent, (loss) => {
+        unwatchLoss = lent.watchForLoss((loss) => {
           into.destroy(loss as Error);
           ended(loss);
         });

@@ -6,11 +6,12 @@ import {
   type Gate,
   type SideConnection,
 } from '@oncommit/core';
+import { TRAITS } from '../../adapter/dialect-traits.js';
+import { SqlAdapter } from '../../adapter/sql-adapter.js';
 import { guardPool } from '../../installation/guard-pool.js';
 import { overrideMethod, overrideShared, undoAll } from '../../installation/override.js';
 import type { Probe } from '../../installation/probe.js';
 import type { PgConnectionOptions } from '../../postgres/pg-connection.js';
-import { SqlAdapter } from '../../sql-adapter.js';
 import { drivers, poolSizeOf, type Driver, type DriverConnection } from '../drivers.js';
 import { HandleSession } from '../handle-session.js';
 import { openSideConnectionOf } from '../side-connection.js';
@@ -180,12 +181,12 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       overrideShared(client, 'query', (self: BoundClient, original, connection, query) => {
         const gated = this.gatedFor(self, connection);
         const sql = typeof query === 'string' ? query : query.sql;
-        return gated ? gated.query(sql, (lent) => original(lent, query)) : original(connection, query);
+        return gated ? gated.sendQuery(sql, (lent) => original(lent, query)) : original(connection, query);
       }),
       overrideShared(client, 'stream', (self: BoundClient, original, connection, query, into, options) => {
         bindToCaller(into);
         const send = (on: object): Promise<unknown> => original(on, query, into, options);
-        return this.gatedFor(self, connection)?.stream(query.sql, into, send) ?? send(connection);
+        return this.gatedFor(self, connection)?.sendStream(query.sql, into, send) ?? send(connection);
       }),
       overrideShared(client, 'cancelQuery', (_, original, connection) =>
         connection instanceof GatedConnection ? connection.cancel() : original(connection),
@@ -202,7 +203,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   }
 
   private async acquireInTransaction(acquire: KnexClient['acquireConnection']): Promise<PooledConnection> {
-    if (this.dialect === 'sqlite') {
+    if (this.sharedConnection) {
       throw new IllegalTransactionStateError(
         "acquireConnection() was called in a transaction, and would wait for SQLite's only connection. Call it on " +
           "the client of the transaction's handle.",
@@ -245,7 +246,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       this.unnamed.delete(connection);
       return true;
     }
-    const switchesKeys = this.dialect === 'sqlite' && typeof enforceForeignCheck === 'boolean';
+    const switchesKeys = TRAITS[this.dialect].foreignKeysFixedInTransaction && typeof enforceForeignCheck === 'boolean';
     if (!switchesKeys && !this.migrating.has(client)) return false;
     if (!(client.gate ?? this.gate())?.transactional) return true;
     if (!switchesKeys) return false;

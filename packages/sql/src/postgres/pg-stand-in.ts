@@ -1,5 +1,5 @@
-import type { PgClient, PgQueryConfig, PgResult } from '../postgres/pg-client.js';
-import type { PgConnection } from '../postgres/pg-connection.js';
+import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
+import type { PgConnection } from './pg-connection.js';
 
 type Callback = (error: unknown, result?: PgResult) => void;
 

@@ -1,5 +1,5 @@
 import { EventEmitter } from 'node:events';
-import type { MysqlClient } from '../mysql/mysql-client.js';
+import type { MysqlClient } from './mysql-client.js';
 
 type Callback = (error: unknown, result?: unknown) => void;
 

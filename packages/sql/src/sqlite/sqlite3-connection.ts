@@ -1,6 +1,6 @@
 import type { BeginOptions, Damage, SqlResult } from '@oncommit/core';
 import { SqlConnection, type Lender } from '../sql-connection.js';
-import { sqlite } from '../sqlite/dialect.js';
+import { sqlite } from './dialect.js';
 
 /** The parts of a database of the `sqlite3` package that are used here. */
 export interface Sqlite3Database {

@@ -9,11 +9,12 @@ import {
   type StatementOptions,
   type TransactionAdapter,
 } from '@oncommit/core';
-import type { Dialect } from './dialect.js';
+import type { Dialect } from '../dialect.js';
+import { Installation } from '../installation/installation.js';
+import { undoAll } from '../installation/override.js';
+import { probeOf, type Probe } from '../installation/probe.js';
+import { TRAITS } from './dialect-traits.js';
 import { checkedForRestart } from './restart-check.js';
-import { Installation } from './installation/installation.js';
-import { undoAll } from './installation/override.js';
-import { probeOf, type Probe } from './installation/probe.js';
 
 /** What every adapter for a SQL database has in common. */
 export abstract class SqlAdapter<Client, Connection extends AdapterConnection> implements TransactionAdapter<
@@ -39,7 +40,7 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
   abstract openSession(gate: Gate<Connection>): AdapterSession<Connection>;
 
   get sharedConnection(): boolean {
-    return this.dialect === 'sqlite';
+    return TRAITS[this.dialect].singleConnection;
   }
 
   get hasReplicas(): boolean {

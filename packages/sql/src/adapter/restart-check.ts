@@ -1,6 +1,6 @@
 import type { AdapterConnection } from '@oncommit/core';
-import type { Dialect } from './dialect.js';
-import type { SqlConnection } from './sql-connection.js';
+import type { Dialect } from '../dialect.js';
+import type { SqlConnection } from '../sql-connection.js';
 
 type Statement<Connection, T> = (connection: Connection) => Promise<T>;
 
