@@ -19,5 +19,5 @@ describe('Knex conformance on the sqlite3 driver', () => {
       return sqlite3;
     }
   }
-  itConforms('sqlite', (settings) => openKnex(settings, { client: Client }));
+  itConforms('sqlite', (settings) => openKnex(settings, { client: Client }), { offers: ['bypass'] });
 });

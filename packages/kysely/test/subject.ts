@@ -27,13 +27,16 @@ const dialects = {
 /** Kysely as the conformance suite drives it. With `givePool`, the adapter gets the option `pool`. */
 export function openKysely({ dialect, url, poolSize = 4 }, { givePool = false, ...config }: any = {}) {
   const pool = config.dialect ? undefined : pools[dialect](url, poolSize);
-  const db = new Kysely<any>({ dialect: config.dialect ?? dialects[dialect](pool), ...config });
+  const kyselyDialect = config.dialect ?? dialects[dialect](pool);
+  const db = new Kysely<any>({ dialect: kyselyDialect, ...config });
   const options = givePool ? { pool } : {};
   const [early, unseen] = [db.withoutPlugins(), db.withoutPlugins()];
   const queryOnHandle = async (on, text) => (await sql.raw(text).execute(on)).rows;
   return {
     adapter: new KyselyTransactionAdapter(db, options),
     pool,
+    early,
+    dialect: kyselyDialect,
     query: (text) => queryOnHandle(db, text),
     insert: (name) => db.insertInto('conformance_rows').values({ name, amount: 0 }).execute(),
     queryOnHandle,

@@ -8,5 +8,7 @@ describeEachDialect('Sequelize conformance', (dialect) =>
 );
 
 describeWith('mysql', 'Sequelize conformance on the mariadb driver', () =>
-  itConforms('mysql', (settings) => openSequelize(settings, { dialect: 'mariadb' })),
+  itConforms('mysql', (settings) => openSequelize(settings, { dialect: 'mariadb' }), {
+    offers: ['bypass', 'saveWithHook'],
+  }),
 );
