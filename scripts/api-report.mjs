@@ -85,8 +85,11 @@ function hiddenBehind(symbols, exported) {
   return [...reached].filter((symbol) => !exported.has(symbol)).sort(byName);
 }
 
-const symbolsOf = (name) => publicEntriesOf(name).flatMap((entry) => exportsOf(name, entry).map(original));
-const exported = new Set(names.flatMap(symbolsOf));
+const symbolsIn = (name, entries) => entries.flatMap((entry) => exportsOf(name, entry).map(original));
+const symbolsOf = (name) => symbolsIn(name, publicEntriesOf(name));
+// Only those who write an adapter import the kit, so what an application meets of it is shown where it meets it.
+const entriesForApplications = (name) => publicEntriesOf(name).filter(({ path }) => path !== 'sql/kit');
+const exportedToApplications = names.flatMap((name) => symbolsIn(name, entriesForApplications(name)));
 const section = (title, declarations) => `## ${title}\n\n\`\`\`ts\n${declarations.join('\n\n')}\n\`\`\`\n`;
 
 function reportOf(name) {
@@ -96,7 +99,7 @@ function reportOf(name) {
       exportsOf(name, entry).map((symbol) => describeExport(name, symbol)),
     ),
   );
-  const hidden = hiddenBehind(symbolsOf(name), exported);
+  const hidden = hiddenBehind(symbolsOf(name), new Set([...exportedToApplications, ...symbolsOf(name)]));
   if (hidden.length > 0) sections.push(section('Mentioned above, but not exported', hidden.map(print)));
   return [`# API of @oncommit/${name}\n\nWritten by \`npm run api\`.\n`, ...sections].join('\n');
 }

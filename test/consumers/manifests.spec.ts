@@ -2,6 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { satisfies } from 'semver';
+import { FIRST_RELEASE } from '../formats/rolling/first-release';
 import { loadEntryPoints, packages, readJson } from './packages';
 import { root, scratchFolder, sh } from './shell';
 
@@ -87,6 +88,11 @@ describe('the API report', () => {
 
   it('matches the packages', async () => {
     expect(await sh('npm run --silent api -- --check', root)).toBe('');
+  });
+
+  it.each(packages)('of $name has only gained lines since the first release', async ({ name }) => {
+    const changes = await sh(`git diff --minimal --no-color ${FIRST_RELEASE} -- api/${name}.md`, root);
+    expect(changes.split('\n').filter((line) => /^-(?!-- )/.test(line))).toEqual([]);
   });
 
   it('fails the check when a signature differs', async () => {

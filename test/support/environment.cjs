@@ -5,6 +5,7 @@ const { TestEnvironment } = require('jest-environment-node');
 const WATCHED = ['Timeout', 'TCPSocketWrap', 'TCPServerWrap', 'ProcessWrap', 'MessagePort'];
 /** A socket closes a little after its `end()` has resolved. */
 const PATIENCE = 3000;
+const REPORTER_DELAY = 250;
 
 function countActive() {
   const active = process.getActiveResourcesInfo();
@@ -13,7 +14,12 @@ function countActive() {
 
 /** Fails a test file that leaves a connection, a server, a process or a timer behind. */
 module.exports = class LeakCheckingEnvironment extends TestEnvironment {
-  before = countActive();
+  async setup() {
+    await super.setup();
+    // Outside a worker, the reporters share this process. Their short timers would hide as many leaked ones.
+    if (!process.send) await pause(REPORTER_DELAY);
+    this.before = countActive();
+  }
 
   async handleTestEvent({ name }, state) {
     if (name !== 'run_finish') return;

@@ -4,10 +4,10 @@ import { existsSync, mkdirSync, mkdtempSync, readdirSync, renameSync, rmSync, sy
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 
-const COMMIT = '45ec79a';
+export const FIRST_RELEASE = '45ec79a';
 const root = join(__dirname, '..', '..', '..');
 const cache = join(root, '.cache');
-const built = join(cache, `release-${COMMIT}`);
+const built = join(cache, `release-${FIRST_RELEASE}`);
 const run = promisify(execFile);
 
 /** Builds the first release from git history with its own script, once. Its peers are this checkout's. */
@@ -18,8 +18,10 @@ async function build() {
   try {
     const archive = join(folder, 'source.tar');
     const paths = ['packages', 'scripts', 'package.json', 'tsconfig.json', 'tsconfig.base.json', 'LICENSE'];
-    await run('git', ['archive', '--output', archive, COMMIT, ...paths], { cwd: root }).catch((cause) => {
-      throw new Error(`The first release is built from commit ${COMMIT}. Run \`git fetch --unshallow\`.`, { cause });
+    await run('git', ['archive', '--output', archive, FIRST_RELEASE, ...paths], { cwd: root }).catch((cause) => {
+      throw new Error(`The first release is built from commit ${FIRST_RELEASE}. Run \`git fetch --unshallow\`.`, {
+        cause,
+      });
     });
     await run('tar', ['-xf', archive], { cwd: folder });
     const scope = join(folder, 'node_modules', '@oncommit');
