@@ -53,6 +53,8 @@ export interface PublishOptions {
   headers?: Readonly<Record<string, string>>;
   /** How long durable listeners wait before they get it. */
   delay?: Duration;
+  /** When durable listeners get it, by the database's clock. The past means now. Not with `delay`. */
+  at?: Date;
   /** Durable listeners get higher priorities first. Default 0. */
   priority?: number;
   /** Overrides the retry policy of its durable listeners. */

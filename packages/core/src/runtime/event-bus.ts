@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDate } from 'node:util/types';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { committingOn, innermostScope } from '../scopes/frame.js';
 import { refuseExtra } from '../common/extra-arguments.js';
@@ -122,7 +123,7 @@ export class EventBus {
     options: PublishOptions,
     current: Scope | undefined,
   ): PublishResult | Promise<PublishResult> {
-    checkKnown('publish', options, 'id key headers delay priority maxAttempts');
+    checkKnown('publish', options, 'id key headers delay at priority maxAttempts');
     const meta = describe(nameOf(event), options);
     const waiting = this.search?.isUnderWay ? this.search.waitForRecorder(meta.name) : undefined;
     if (waiting) return waiting.then(() => this.submit(event, input, options, current));
@@ -190,12 +191,15 @@ function titleOf(event: EventRef | undefined): string {
   return `Publishing ${typeof name === 'string' ? JSON.stringify(name) : 'an event'}`;
 }
 
-function describe(name: string, { id = randomUUID(), key, headers = NO_HEADERS }: PublishOptions): EventMeta {
+function describe(name: string, options: PublishOptions): EventMeta {
+  const { id = randomUUID(), key, headers = NO_HEADERS, at, delay } = options;
   const refuse = (problem: string): TypeError => new TypeError(`Cannot publish ${JSON.stringify(name)}: ${problem}.`);
   if (typeof id !== 'string' || id === '') throw refuse('id must be a string that is not empty');
   if (key !== undefined && typeof key !== 'string' && typeof key !== 'bigint' && !Number.isFinite(key)) {
     throw refuse('key must be a string or a number');
   }
+  if (at !== undefined && (!isDate(at) || Number.isNaN(at.getTime()))) throw refuse('at must be a valid Date');
+  if (at !== undefined && delay !== undefined) throw refuse('give at or delay, not both');
   if (headers === NO_HEADERS) return { id, name, key: key?.toString(), headers };
   if (typeof headers !== 'object' || !headers || Object.values(headers).some((value) => typeof value !== 'string')) {
     throw refuse('headers must be an object of strings');
