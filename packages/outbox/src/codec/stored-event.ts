@@ -25,6 +25,10 @@ export interface Stamp {
   readonly needsNonce: boolean;
 }
 
+/** The headers of a schedule's tick: the schedule's id, and the time of the tick in ISO 8601. */
+export const SCHEDULE_HEADER = 'oncommit-schedule';
+export const SCHEDULED_AT_HEADER = 'oncommit-scheduled-at';
+
 const VERSIONED = '{"$":"version","n":';
 const STAMPED = '{"$":"object"';
 const UNCHANGED = `${STAMPED},"unchanged":true`;

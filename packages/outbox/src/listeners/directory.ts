@@ -25,10 +25,16 @@ export class Directory {
   constructor(
     private readonly registry: Registry,
     private readonly adoption: Pick<Adoption, 'require'>,
+    /** Called after each read of everyone's listeners. */
+    private readonly onRefresh?: () => void,
   ) {}
 
   routesOf(name: string): readonly Route[] {
     return this.routes.get(name) ?? NO_ROUTES;
+  }
+
+  isRecorded(id: string): boolean {
+    return this.recorded.has(id);
   }
 
   isPaused(id: string): boolean {
@@ -103,6 +109,7 @@ export class Directory {
     this.newestRead = read;
     this.recorded = new Map(rows.map((row) => [row.id, row]));
     this.route();
+    this.onRefresh?.();
   }
 
   private route(): void {

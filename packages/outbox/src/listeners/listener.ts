@@ -3,7 +3,7 @@ import { Plan, restorePayload } from '@oncommit/core/internal';
 import { type Duration, type RetryPolicy } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
 import { checkName } from '../codec/names.js';
-import { decodePayload, formOf, versionOf, type StoredEvent } from '../codec/stored-event.js';
+import { decodePayload, formOf, SCHEDULE_HEADER, versionOf, type StoredEvent } from '../codec/stored-event.js';
 import type { Delivery } from '../delivery.js';
 import { milliseconds, whole, type Settings } from '../options.js';
 import type { Subscriptions } from '../store/store.js';
@@ -117,6 +117,8 @@ export class Listener {
   }
 
   holdsKey(delivery: Delivery): boolean {
+    // A dead tick must not stop the later ones of its schedule.
+    if (delivery.headers[SCHEDULE_HEADER] !== undefined) return false;
     const { onDead } = this.definition;
     return (typeof onDead === 'function' ? onDead(delivery) : onDead) !== 'skip';
   }

@@ -16,7 +16,7 @@ import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
 import { OutboxUsageError } from '../errors.js';
 import type { Directory } from '../listeners/directory.js';
 import { keyAt } from '../listeners/key-path.js';
-import { milliseconds, whole, type Settings } from '../options.js';
+import { LONGEST_DURATION, milliseconds, whole, type Settings } from '../options.js';
 import type { Adoption } from '../schema/adoption.js';
 import { APPEND_LAST, commitWriter } from '../store/commit.js';
 import { State, type NewRow } from '../store/rows.js';
@@ -28,6 +28,8 @@ export interface DirectEvent extends Omit<PublishOptions, 'id'>, Partial<StoredF
   readonly name: string;
   readonly payload?: unknown;
   readonly eventId?: string;
+  /** Keeps it out of the current trace, which would never end if each delivery of a chain continued it. */
+  readonly untraced?: boolean;
 }
 
 /** What the recorder uses of its outbox. */
@@ -154,7 +156,8 @@ export class Recorder implements EventRecorder {
 
   private async write(entries: readonly Entry[], commit: Commit): Promise<void> {
     const { intake } = this.host.store;
-    const { rows, withdrawals } = netEffectOf(entries);
+    const isTimed = entries.some(({ rows }) => rows[0]?.at !== undefined);
+    const { rows, withdrawals } = netEffectOf(isTimed ? asOf(await intake.time(commit), entries) : entries);
     for (const withdrawal of withdrawals) await intake.withdraw(withdrawal, commit);
     if (rows.length === 0) return;
     await intake.append(rows, commit);
@@ -172,7 +175,8 @@ export class Recorder implements EventRecorder {
         maxDepth: settings.limits.payloadDepth,
       });
     let headers = event.headers ?? {};
-    for (const source of headerSources) headers = { ...source({ name, id: eventId }), ...headers };
+    for (const source of event.untraced ? [] : headerSources)
+      headers = { ...source({ name, id: eventId }), ...headers };
     const context: unknown = settings.context?.capture();
     const delay = delayOf(event, name);
     return {
@@ -188,6 +192,7 @@ export class Recorder implements EventRecorder {
           : whole(`The maxAttempts of ${title}`, maxAttempts === Infinity ? INTEGER : maxAttempts),
       state: delay > 0 ? State.SCHEDULED : State.READY,
       delay,
+      at: event.at?.getTime(),
       error: null,
     };
   }
@@ -222,6 +227,16 @@ export class Recorder implements EventRecorder {
   }
 }
 
+/** Only the store's clock can say whether a row's `at` is past. If it is, the row is one that was published now. */
+function asOf(now: number, entries: readonly Entry[]): Entry[] {
+  const timed = (row: NewRow): NewRow => {
+    if (row.at === undefined) return row;
+    if (row.at > now) return { ...row, state: State.SCHEDULED, delay: row.at - now };
+    return { ...row, state: State.READY, delay: 0, at: undefined };
+  };
+  return entries.map((entry) => ({ ...entry, rows: entry.rows.map(timed) }));
+}
+
 /** It reads from last to first, so that a row is known to be withdrawn when it is reached. */
 function netEffectOf(entries: readonly Entry[]): { rows: NewRow[]; withdrawals: Iterable<Withdrawal> } {
   const identify = ({ listener, key, name }: Withdrawal | NewRow): string => JSON.stringify([listener, key, name]);
@@ -238,6 +253,10 @@ function titleOf(name: string): string {
   return JSON.stringify(name.slice(0, 100));
 }
 
-function delayOf({ delay }: Pick<PublishOptions, 'delay'>, name: string): number {
-  return delay === undefined ? 0 : milliseconds(`The delay of ${titleOf(name)}`, delay);
+/** For `at` this is an estimate, by this machine's clock. */
+function delayOf({ delay, at }: Pick<PublishOptions, 'delay' | 'at'>, name: string): number {
+  if (at === undefined) return delay === undefined ? 0 : milliseconds(`The delay of ${titleOf(name)}`, delay);
+  const ahead = at.getTime() - Date.now();
+  if (ahead <= LONGEST_DURATION) return Math.max(0, ahead);
+  throw new TypeError(`The at of ${titleOf(name)} must be a valid Date within the next 1,000 years.`);
 }

@@ -45,6 +45,8 @@ interface Content {
 export interface NewRow extends Content {
   readonly state: State;
   readonly delay: number;
+  /** The time that it falls due, where the publisher named one. It takes the place of `delay`. */
+  readonly at?: number;
   readonly error: string | null;
 }
 

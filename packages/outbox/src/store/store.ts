@@ -38,6 +38,8 @@ export interface Withdrawal {
 
 /** What publishers write, inside their own transactions. */
 export interface Intake {
+  /** The store's clock. */
+  time(commit: Commit): Promise<number>;
   /** Within a key, ids must follow commit order. */
   append(rows: readonly NewRow[], commit: Commit): Promise<void>;
   /**

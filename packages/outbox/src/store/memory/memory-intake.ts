@@ -19,6 +19,10 @@ export class MemoryIntake implements Intake {
     private readonly now: () => number,
   ) {}
 
+  async time(): Promise<number> {
+    return this.now();
+  }
+
   async append(rows: readonly NewRow[], commit: Commit): Promise<void> {
     commit.onCommit(() => {
       const now = this.now();

@@ -26,13 +26,13 @@ export class MemoryTable {
   };
   private lastId = 0;
 
-  insert({ delay, ...content }: NewRow, now: number): void {
+  insert({ delay, at, ...content }: NewRow, now: number): void {
     const row: MemoryRow = {
       ...content,
       id: ++this.lastId,
       publishedAt: now,
-      dueAt: now + delay,
-      place: delay > 0 ? now + delay : 0,
+      dueAt: at ?? now + delay,
+      place: at ?? (delay > 0 ? now + delay : 0),
       finishedAt: content.error === null ? null : now,
       attempts: 0,
       suspicion: Suspicion.NONE,

@@ -2,7 +2,7 @@ import type { Scope } from '@oncommit/core/internal';
 import { hashOf, list, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, type NewRow } from '../../rows.js';
 import type { Commit, Intake, Withdrawal } from '../../store.js';
-import { Tables } from './tables.js';
+import { commitSqlOf, Tables } from './tables.js';
 
 /** Keys share this many locks, which bounds what one transaction takes. Every instance must agree on it. */
 const KEY_LOCKS = 1024;
@@ -17,16 +17,21 @@ export abstract class SqlIntake extends Tables implements Intake {
   abstract remember(name: string, id: string, duration: number, scope: Scope): Promise<boolean>;
   protected abstract deleteExpiredIds(limit: number): Sql;
 
+  async time(commit: Commit): Promise<number> {
+    const [clock] = await this.select(sql`SELECT ${this.now} AS moment`, commitSqlOf(commit));
+    return Number(clock?.moment);
+  }
+
   async forget(limit: number): Promise<number> {
     const { db } = this;
     return (await db.transaction(() => db.query(this.deleteExpiredIds(limit)))).rowCount;
   }
 
-  /** For dialects that have no routine to append with. */
+  /** For the rows that no routine appends. */
   protected insert(rows: readonly NewRow[]): Sql {
     const { deliveries, now } = this;
     const values = rows.map((row) => {
-      const due = row.delay > 0 ? sql`${now} + ${row.delay}` : undefined;
+      const due = row.at ?? (row.delay > 0 ? sql`${now} + ${row.delay}` : undefined);
       return sql`(${now}, ${due ?? now}, ${due ?? 0}, ${row.error === null ? null : now}, ${row.state}, ${row.priority},
         ${row.maxAttempts}, ${row.listener}, ${row.key}, ${row.eventId}, ${row.name}, ${row.payload}, ${row.headers},
         ${row.context}, ${row.error})`;
