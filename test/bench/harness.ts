@@ -1,7 +1,19 @@
 // Each contender runs in a process of its own, so that no one pays for another's async hooks or garbage. Rounds are
 // interleaved, and each figure is the median of the ratios within a round, so drift in the machine cancels out.
 import { once } from 'node:events';
+import { join } from 'node:path';
 import { forkTs } from '../support/processes';
+import { buildCommit } from '../support/releases';
+
+const root = join(__dirname, '..', '..');
+
+/** The contenders as they are, or with BENCH_AGAINST=<commit> only ours, beside its twin on that commit's build. */
+export function orAgainstCommit(definitions) {
+  const commit = process.env.BENCH_AGAINST;
+  if (!commit) return definitions;
+  const { oncommit } = definitions;
+  return { oncommit, [`oncommit at ${commit}`]: { ...structuredClone(oncommit), commit } };
+}
 
 /** In a contender's process: answers the driver's calls. `setUp` resolves to the scenarios, and an optional `close`. */
 export async function serve(setUp) {
@@ -27,8 +39,9 @@ export async function rateOf(operation, { concurrency = 1, ms = 100 } = {}) {
   return (count * 1000) / (performance.now() - start);
 }
 
-async function start(name, { file, settings = {}, execArgv = [] }) {
-  const child = forkTs(file, [JSON.stringify(settings)], { execArgv, env: { ONCOMMIT_BUILT: '1' } });
+async function start(name, { file, settings = {}, execArgv = [], commit }) {
+  const built = commit ? await buildCommit(commit) : root;
+  const child = forkTs(file, [JSON.stringify(settings)], { execArgv, env: { ONCOMMIT_BUILT: built } });
   const exited = once(child, 'exit');
   const answer = async () => {
     const [message] = await Promise.race([once(child, 'message'), exited]);

@@ -2,7 +2,7 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { satisfies } from 'semver';
-import { FIRST_RELEASE } from '../formats/rolling/first-release';
+import { FIRST_RELEASE } from '../support/releases';
 import { loadEntryPoints, packages, readJson } from './packages';
 import { root, scratchFolder, sh } from './shell';
 

@@ -1,5 +1,5 @@
 // Runs a TypeScript file in a process of its own: `node run-ts.cjs <file> [arguments]`.
-// `@oncommit/*` resolves to the sources, or to the built packages when ONCOMMIT_BUILT is set.
+// `@oncommit/*` resolves to the sources, or to the built packages of the checkout that ONCOMMIT_BUILT names.
 const { readFileSync } = require('node:fs');
 const Module = require('node:module');
 const { delimiter, join, resolve } = require('node:path');
@@ -16,6 +16,7 @@ const resolveFilename = Module._resolveFilename;
 Module._resolveFilename = function (request, parent, ...rest) {
   const [, name, subpath = ''] = /^@oncommit\/([^/]+)(\/.+)?$/.exec(request) ?? [];
   if (name && !process.env.ONCOMMIT_BUILT) return join(root, 'packages', name, 'src', subpath, 'index.ts');
+  if (name) return resolveFilename.call(this, request, parent, false, { paths: [process.env.ONCOMMIT_BUILT] });
   if (request.startsWith('@test/')) return join(root, 'test', `${request.slice('@test/'.length)}.ts`);
   try {
     return resolveFilename.call(this, request, parent, ...rest);

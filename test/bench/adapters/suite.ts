@@ -3,7 +3,7 @@
 import { readdirSync } from 'node:fs';
 import { join, parse } from 'node:path';
 import { createDatabase } from '../../support/databases';
-import { interleave, report, withContenders } from '../harness';
+import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 
 const POOL_SIZE = 10;
 const TARGET = 'at least 0.95x own, and 1x nestjs-cls';
@@ -33,7 +33,7 @@ async function measure(orm, dialect, names) {
     const settings = { orm, dialect, url: database.url, poolSize: POOL_SIZE };
     const file = join(__dirname, 'contender.ts');
     const definitions = names.map((contender) => [contender, { file, settings: { ...settings, contender } }]);
-    await withContenders(Object.fromEntries(definitions), async (contenders) => {
+    await withContenders(orAgainstCommit(Object.fromEntries(definitions)), async (contenders) => {
       // The compiler needs some thousand calls to settle.
       await interleave(contenders, 'insert', { concurrency: 8, ms: 1500 }, { rounds: 0, warmUp: 1 });
       for (const concurrency of [1, 8]) {

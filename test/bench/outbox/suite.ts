@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { createDatabase } from '../../support/databases';
-import { interleave, report, withContenders } from '../harness';
+import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 
 const COUNT = 20_000;
 const contender =
@@ -122,7 +122,11 @@ const keyCases = { 'A quiet key behind 50,000 of a noisy one': quietKey, 'Beside
 export default async function (wanted) {
   for (const [title, { contenders, scenario, ...options }] of Object.entries(cases)) {
     if (!wanted(title)) continue;
-    report(title, await withDatabases(contenders, (running) => interleave(running, ...scenario)), options);
+    report(
+      title,
+      await withDatabases(orAgainstCommit(contenders), (running) => interleave(running, ...scenario)),
+      options,
+    );
   }
   for (const [name, run] of Object.entries(keyCases)) {
     for (const [dialect, server] of Object.entries(SERVERS)) {

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { createDatabase } from '../../support/databases';
-import { interleave, report, withContenders } from '../harness';
+import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 
 const PEERS = ['typeorm-transactional', '@nestjs-cls/transactional'];
 const file = join(__dirname, 'contender.ts');
@@ -12,7 +12,7 @@ export default async function (wanted) {
   const names = ['oncommit', 'hand-written TypeORM', 'the same in AsyncLocalStorage', ...PEERS, 'raw pg'];
   const definitions = Object.fromEntries(names.map((name) => [name, { file, settings: { name, url: database.url } }]));
 
-  await withContenders(definitions, async (contenders) => {
+  await withContenders(orAgainstCommit(definitions), async (contenders) => {
     const sql = [
       ['select', 'One SELECT', '1.10x hand-written, ahead of both peers'],
       ['insert', 'One INSERT', '1.10x hand-written, ahead of both peers'],
@@ -27,7 +27,7 @@ export default async function (wanted) {
       }
     }
 
-    const decorated = contenders.filter(({ name }) => name === 'oncommit' || PEERS.includes(name));
+    const decorated = contenders.filter(({ name }) => name.startsWith('oncommit') || PEERS.includes(name));
     if (wanted('Joined call, no SQL')) {
       const samples = await interleave(decorated, 'joined', {}, { rounds: 30 });
       report('Joined call, no SQL', samples, { unit: 'µs', target: '0.50x the faster peer' });

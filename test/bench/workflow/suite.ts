@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { createDatabase } from '../../support/databases';
-import { interleave, report, withContenders } from '../harness';
+import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 
 const BY_HAND = { oncommit: ['oncommit'], 'TypeORM by hand': ['by-hand'] };
 const CASES = [
@@ -29,13 +29,14 @@ export default async function (wanted) {
     const definitions = {};
     try {
       for (const [name, [file, settings]] of Object.entries<any>(contenders)) {
-        databases.push(await createDatabase(dialect));
-        definitions[name] = {
-          file: join(__dirname, `${file}.ts`),
-          settings: { ...settings, typeOrm: databases.at(-1).typeOrm },
-        };
+        definitions[name] = { file: join(__dirname, `${file}.ts`), settings: { ...settings } };
       }
-      await withContenders(definitions, async (running) => {
+      const chosen = orAgainstCommit(definitions);
+      for (const { settings } of Object.values<any>(chosen)) {
+        databases.push(await createDatabase(dialect));
+        settings.typeOrm = databases.at(-1).typeOrm;
+      }
+      await withContenders(chosen, async (running) => {
         // A step runs through much code, which takes the compiler some thousand calls to optimise.
         for (const contender of running) await contender.call('step', { concurrency: 8, ms: 4000 });
         for (const concurrency of [1, 8]) {
