@@ -42,15 +42,30 @@ function isScript(sql: string): boolean {
   return SECOND_STATEMENT.test(sql) && SECOND_STATEMENT.test(sql.replace(QUOTED, ''));
 }
 
+/**
+ * Selects a row if a session whose id meets `condition` waits for a lock of this one. It needs the PROCESS privilege;
+ * without that, the server's own lock wait timeout ends the wait.
+ *
+ * MariaDB runs only the first comment, and MySQL only the second. MySQL 8 lacks the first one's table. On MariaDB the
+ * view in `sys` reads an Aria table, after which a transaction can set no savepoint.
+ */
+function lockWaitsSql(condition: string): string {
+  return `SELECT 1 FROM DUAL WHERE FALSE
+    /*M! UNION SELECT 1 FROM information_schema.innodb_lock_waits AS waits
+      JOIN information_schema.innodb_trx AS holder ON holder.trx_id = waits.blocking_trx_id
+      JOIN information_schema.innodb_trx AS waiter ON waiter.trx_id = waits.requesting_trx_id
+      WHERE holder.trx_mysql_thread_id = CONNECTION_ID() AND waiter.trx_mysql_thread_id ${condition} */
+    /*!50700 UNION SELECT 1 FROM sys.innodb_lock_waits
+      WHERE blocking_pid = CONNECTION_ID() AND waiting_pid ${condition} */`;
+}
+
 /** MySQL and MariaDB. */
 export const mysql: Dialect = {
   name: 'mysql',
   defaultIsolation: 'REPEATABLE READ',
   defaultIsolationSql: `SHOW VARIABLES WHERE Variable_name IN ('transaction_isolation', 'tx_isolation')`,
-  // Needs the PROCESS privilege. Without it, the server's own lock wait timeout ends the wait.
-  blocksOthersSql: 'SELECT 1 FROM sys.innodb_lock_waits WHERE blocking_pid = CONNECTION_ID() LIMIT 1',
-  blocksSql: (session) =>
-    `SELECT 1 FROM sys.innodb_lock_waits WHERE blocking_pid = CONNECTION_ID() AND waiting_pid = ${session} LIMIT 1`,
+  blocksOthersSql: lockWaitsSql('IS NOT NULL'),
+  blocksSql: (session) => lockWaitsSql(`= ${session}`),
   mayRestartTransaction: (sql) => !startsOrdinarily(sql) || isScript(sql),
   transactionEnders: startingWith(...TRANSACTION_CONTROL, ...IMPLICIT_COMMITS),
   beginStatements: ({ isolation, readOnly }) => [

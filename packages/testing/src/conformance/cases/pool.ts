@@ -31,7 +31,8 @@ export const poolCases: Case[] = [
             'PARENT_LOCK',
             trial.run(() => trial.add('shared', 10), { propagation }),
           );
-          await trial.insert('parent');
+          // Asking the server about the wait must leave the parent able to set savepoints.
+          await trial.nested(() => trial.insert('parent'));
         });
         await trial.assertStored('parent', 'shared');
         assert.equal((await trial.observe(`SELECT 1 FROM conformance_rows WHERE amount = 1`)).length, 1);
