@@ -11,9 +11,9 @@ export interface Lender {
   log?(sql: string): void;
 }
 
-const MARKER = 'oncommit_marker';
+export const MARKER = 'oncommit_marker';
 /** The marker would take the statement's own savepoints with it, or be taken with them. */
-const USES_SAVEPOINTS = /\bSAVEPOINT\b|\bROLLBACK\s+(WORK\s+|TRANSACTION\s+)?TO\b/i;
+export const USES_SAVEPOINTS = /\bSAVEPOINT\b|\bROLLBACK\s+(WORK\s+|TRANSACTION\s+)?TO\b/i;
 
 /** Transactions and savepoints as plain SQL. A subclass says how its driver runs a statement and fails. */
 export abstract class SqlConnection implements AdapterConnection {

@@ -4,12 +4,13 @@ import { describeEachDialect } from '@test/support/databases';
 import { ormFixture } from '@test/support/orm-fixture';
 import { forkTs } from '@test/support/processes';
 
-const orms = ['drizzle', 'knex', 'kysely', 'sequelize', 'typeorm'];
-
 describeEachDialect(
   "under OpenTelemetry's instrumentation of the driver, with SQL comments",
   (dialect) => {
     const fixture = ormFixture(dialect);
+    // On MySQL Prisma uses the `mariadb` driver, which has no instrumentation.
+    const prisma = dialect === 'postgres' ? ['prisma'] : [];
+    const orms = ['drizzle', 'knex', 'kysely', 'mikro-orm', ...prisma, 'sequelize', 'typeorm'];
 
     it('every ORM commits and rolls back with its events, and each statement has a span', async () => {
       const child = forkTs(join(__dirname, 'traced-process.ts'), [dialect, fixture.database.url, ...orms]);

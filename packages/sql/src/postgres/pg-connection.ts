@@ -7,7 +7,7 @@ import {
   type Damage,
   type SqlResult,
 } from '@oncommit/core';
-import { SqlConnection, type Lender } from '../sql-connection.js';
+import { MARKER, SqlConnection, USES_SAVEPOINTS, type Lender } from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
@@ -20,6 +20,9 @@ export interface PgConnectionOptions {
 
 /** How pg turns down a statement without sending it. */
 const NOT_SENT = /is not queryable$/;
+
+/** A word that ends a transaction, at a place where a statement could start. */
+const MAY_END = /(?:^|[;\r\n]|\*\/)[ \t\f]*(?:COMMIT|END|ABORT|ROLLBACK)\b/i;
 
 /** A `pg` client. BEGIN and savepoint commands are held back, and travel with the next statement. */
 export class PgConnection extends SqlConnection {
@@ -170,12 +173,30 @@ export class PgConnection extends SqlConnection {
 
   private async sendUntapped(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
     await this.flush();
-    const result = await this.native.query(query, values);
+    const sql = typeof query === 'string' ? query : (query.text ?? '');
+    const marked = this.beginCommand !== undefined && MAY_END.test(sql) && !USES_SAVEPOINTS.test(sql);
+    const result = await (marked ? this.sendMarked(query, values) : this.native.query(query, values));
     // The tags catch a script that begins again, and a client that does not tell the status.
     const tags = [result].flat().map(({ command }) => command ?? '');
     this.endedByStatement ||=
       tags.some((tag) => /^(COMMIT|BEGIN|START)/.test(tag)) || this.native.getTransactionStatus?.() === 'I';
     return result;
+  }
+
+  /**
+   * Like `runMarked`, for a script whose results do not tell: a failed one has none, and ROLLBACK AND CHAIN has the
+   * tag of a return to a savepoint. After a failure, PostgreSQL takes no command but a rollback.
+   */
+  private async sendMarked(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
+    await this.native.query(`SAVEPOINT ${MARKER}`);
+    let findMarker = `ROLLBACK TO SAVEPOINT ${MARKER}`;
+    try {
+      const result = await this.native.query(query, values);
+      findMarker = `RELEASE SAVEPOINT ${MARKER}`;
+      return result;
+    } finally {
+      await this.native.query(findMarker).catch(() => (this.endedByStatement = true));
+    }
   }
 
   /** Ending the transaction ends its savepoints too, so what is held back is dropped. False if BEGIN is among that. */

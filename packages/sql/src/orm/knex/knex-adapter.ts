@@ -261,7 +261,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     // A copy made before the application started shares only the pool, and its statements would commit at once.
     const remedy =
       'A Knex copy that withUserParams() made before the application started cannot join. Make the copy in ' +
-      'onModuleInit, or where it is used.';
+      'onModuleInit, or where it is used. If you have no such copy, use a version of the ORM that the adapter supports.';
     const guard = (): (() => void) | undefined => {
       const { pool, config } = client;
       if (!pool || pool === config.connectionPool) return undefined;

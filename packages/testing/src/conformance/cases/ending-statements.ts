@@ -18,6 +18,8 @@ const ENDING: Record<ConformanceDialect, readonly string[]> = {
     'SELECT 1; COMMIT; BEGIN',
     'SELECT 1; ROLLBACK AND CHAIN',
     'SELECT 1; COMMIT; SELECT 1 / 0',
+    'SELECT 1; COMMIT; BEGIN; SELECT 1 / 0',
+    '-- a comment\rCOMMIT',
     '/* a /* nested */ comment */ COMMIT',
   ],
   mysql: [
