@@ -122,8 +122,10 @@ describe("an event's version", () => {
       return { providers: [Books] };
     };
     const route = { topic: 't', retry: { maxAttempts: 1 } };
+    // Nest has one logger, which the application that starts last gets.
+    const orders = await sender(DueV2);
     const old = await receiver(DueV1, route, listening(DueV1));
-    await send(await sender(DueV2), DueV2, { amount: 900 });
+    await send(orders, DueV2, { amount: 900 });
     await until(() => old.errors.filter((error) => error.includes('published at version 2')).length >= 2);
     expect(await old.deadLetters('in')).toEqual([]);
     await old.close();

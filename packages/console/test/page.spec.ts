@@ -199,10 +199,11 @@ describeWith('chromium', 'the page, in Chromium', () => {
     t = await startApp({ console: { readOnly: true } });
     await t.submit('17');
     await t.strand('17');
+    const [{ id }] = await t.outbox.find();
     const views = {
       '': /Listeners/,
       deliveries: /Newest/,
-      'deliveries/1': /Details/,
+      [`deliveries/${id}`]: /Details/,
       'workflows/order?id=17': /Timers/,
     };
     for (const [address, loaded] of Object.entries(views)) {

@@ -31,9 +31,7 @@ describeEachDialect(
         const backlog = noisyKeys.flatMap((key) => range(each).map((n) => ({ key, payload: `${n}` })));
         await seed(app, [...backlog, { key: 'quiet' }]);
         const ran = latch();
-        await app.outbox.listen('e', { id: 'l' }, (n, { key }) =>
-          key === 'quiet' ? ran.open() : handleNoisy(n),
-        );
+        await app.outbox.listen('e', { id: 'l' }, (n, { key }) => (key === 'quiet' ? ran.open() : handleNoisy(n)));
         await ran.opened;
         return ahead;
       }
@@ -60,7 +58,12 @@ describeEachDialect(
     });
 
     describe('the cost of blocked keys', () => {
-      const analyze = { postgres: 'ANALYZE', mysql: 'ANALYZE TABLE oncommit_deliveries', sqlite: 'ANALYZE' }[kind];
+      // Seeding leaves dead index entries, which PostgreSQL reads for as long as any database has an older transaction.
+      const analyze = {
+        postgres: 'VACUUM (ANALYZE, INDEX_CLEANUP ON) oncommit_deliveries',
+        mysql: 'ANALYZE TABLE oncommit_deliveries',
+        sqlite: 'ANALYZE',
+      }[kind];
 
       it.each(['dead', 'backing off'] as const)('does not grow with their number: %s', async (how) => {
         const app = await bed.open({ relay: QUIET_RELAY, keepCompleted: 1 });
@@ -69,10 +72,17 @@ describeEachDialect(
           await blockKeys(app, how, from, count);
           if (analyze) await bed.database.query(analyze);
           await app.outbox.start().then(() => app.outbox.drain());
-          // With nothing to deliver, `drain` does what an idle relay repeats: one round, or two.
+          // The relay's own first round may have waited behind that one.
+          await app.outbox.drain();
+          // With nothing to deliver, `drain` does what an idle relay repeats. The last page of a sweep may be empty.
           const rounds = jest.spyOn(app.engine.store.registry, 'removeExpiredRelays');
-          const { answers, reads } = await costOf(app, () => app.outbox.drain());
-          const idle = { answers: answers / rounds.mock.calls.length, reads: reads / rounds.mock.calls.length };
+          const idle = { answers: 0, reads: 0 };
+          for (const _page of range(3)) {
+            rounds.mockClear();
+            const cost = await costOf(app, () => app.outbox.drain());
+            for (const measure in idle)
+              idle[measure] = Math.max(idle[measure], cost[measure] / rounds.mock.calls.length);
+          }
           rounds.mockRestore();
           const delivering = await costOf(app, async () => {
             // Half of the keys sort before the blocked ones, and half after.
@@ -84,13 +94,12 @@ describeEachDialect(
           seen.length = 0;
           return { idle, delivering, pruning };
         };
-        const [few, many] = [await costWith(0, 1000), await costWith(1000, Number(process.env.BLOCKED_KEYS ?? 3000))];
-        if (process.env.SHOW_READS) process.stderr.write(`${kind} ${how} ${JSON.stringify([few, many])}\n`);
+        const [few, many] = [await costWith(0, 1000), await costWith(1000, 3000)];
         for (const measure of ['answers', 'reads']) {
           expect(many.idle[measure]).toBeLessThanOrEqual(2 * few.idle[measure]);
           expect(many.delivering[measure] + many.pruning[measure]).toBeLessThan(500);
         }
-      }, 500_000);
+      });
     });
 
     describe('a key whose next delivery was never woken', () => {

@@ -79,11 +79,11 @@ describeEachDialect(
       const app = await bed.open({ relay: { lease: 3000, pollInterval: 50 } });
       const seen = await app.collect('e');
       const { queue } = app.engine.store;
-      const take = queue.take.bind(queue);
-      const taking = jest.spyOn(queue, 'take').mockImplementation(async (...claim) => {
-        const rows = await take(...claim);
-        if (rows.length === 0) return rows;
-        taking.mockRestore();
+      const claim = queue.claim.bind(queue);
+      const claiming = jest.spyOn(queue, 'claim').mockImplementation(async (request) => {
+        const answer = await claim(request);
+        if (answer.rows.length === 0) return answer;
+        claiming.mockRestore();
         return fail('lost');
       });
       await app.publish('e', 1).then(() => emptied(app));

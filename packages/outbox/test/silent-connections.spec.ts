@@ -28,7 +28,7 @@ describeEachDialect(
 
     it.each([
       ['a poll', /SELECT id, events, paused/],
-      ['a claim', dialect === 'postgres' ? /oncommit_take/ : /FORCE INDEX \(`ready`\)[^\0]*FOR UPDATE/],
+      ['a claim', dialect === 'postgres' ? /oncommit_take/ : /FORCE INDEX \(ready\)[^\0]*FOR UPDATE/],
       ['an acknowledgement in a batch', ACKNOWLEDGEMENT],
     ])('drops it under %s, says so, and goes on', async (_, statement) => {
       const seen = await app.collect('e');

@@ -48,7 +48,7 @@ export async function blockKeys(app, how: 'dead' | 'backing off', from, count, l
       { listener, key, state: State.PARKED },
     ]),
   );
-  for (let left = how === 'dead' ? 0 : count; left > 0; ) {
+  for (let left = how === 'dead' ? 0 : count; left > 0;) {
     const ids = (await claim(app, { listener, limit: 500 })).rows.map(({ id }) => id);
     await app.engine.store.queue.postpone(ids, 'relay.1', 86_400_000);
     left -= ids.length;
@@ -94,7 +94,6 @@ export async function costOf(app, work) {
         const before = await read();
         const result = await query(statement);
         const reads = (await read()) - before;
-        if (process.env.SHOW_READS && reads > 300) process.stderr.write(`${reads} ${statement.texts.join('?').replace(/\s+/g, ' ').slice(0, 200)}\n`);
         cost.reads += reads;
         return result;
       });

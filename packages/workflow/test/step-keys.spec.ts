@@ -45,7 +45,9 @@ describeEachBackend("a step's idempotency key", (app) => {
     const tries = steps.filter(({ cause }) => cause === 'event');
     expect(tries.map(({ attempt }) => attempt)).toEqual([1, 2, 1]);
     expect(tries[0].idempotencyKey).toMatch(UUID);
-    expect(tries[0].signal.aborted).toBe(false);
+    // A try's signal is aborted when its transaction rolls back.
+    expect(tries.map(({ wasAborted }) => wasAborted)).toEqual([false, false, false]);
+    expect(tries[0].signal.aborted).toBe(true);
     expect(distinct([...tries, ...guarded].map(({ idempotencyKey }) => idempotencyKey))).toBe(1);
     // The move to onError, whose hook failed, is another transition.
     expect(distinct(keysOf())).toBe(2);
@@ -81,7 +83,8 @@ describeEachBackend("a step's idempotency key", (app) => {
     allow: (step) => guarded.push(step) > 0,
     isFirstAttempt: ({ attempt }) => attempt === 1,
     call(step) {
-      steps.push(step);
+      const { event, cause, attempt, idempotencyKey, signal } = step;
+      steps.push({ event, cause, attempt, idempotencyKey, signal, wasAborted: signal?.aborted });
       if (failing[step.event]-- > 0) throw new Error('down');
     },
     async repeat({ id }) {

@@ -8,9 +8,10 @@ import { range } from '../bed';
 
 const MIB = 1024 * 1024;
 
-/** Claims a listener's deliveries as an instance would that then crashed. */
+/** Makes suspects of a listener's deliveries, as if they were taken back from an instance that crashed. */
 async function abandon({ engine }, listener) {
   await engine.store.queue.claim({ listener, token: 'crashed.1', limit: 100, bytes: 100 * MIB });
+  await engine.store.queue.recover('crashed.1');
 }
 
 export function sharing(bed) {
@@ -121,7 +122,10 @@ export function sharing(bed) {
         running--;
       };
       for (const id of ['a', 'b', 'c']) await app.outbox.listen('e', { id }, handle);
-      await app.publish('e', Array(300_000).fill([]));
+      await app.publish(
+        'e',
+        range(300_000).map(() => []),
+      );
       expect([await app.outbox.drain(), most]).toMatchObject([{ completed: 3 }, 2]);
     });
     return;

@@ -50,12 +50,11 @@ export async function advance(run: Run, options: { to?: State }): Promise<Outcom
     const groups = transitions.filter(isNearer).map(({ group }) => group);
     if (groups.length === 0) return NO_PATH;
     // An alternative that comes first keeps its priority, so that a walk cannot skip a review on the longer path. Only
-    // a plain `advance` transition is passed over, and only if it does not lead to the target without turning back.
+    // an `advance` transition with no guard is passed over, and only if it does not lead on to the target.
     const onward = distancesTo(chart, target, visited.add(run.state));
-    const candidates = transitions.filter(
-      (each) =>
-        groups.includes(each.group) && (each.kind !== 'advance' || isNearer(each) || onward.has(chart.find(each.to))),
-    );
+    const isOtherBranch = (each: Transition): boolean =>
+      each.kind === 'advance' && each.guards.length === 0 && !isNearer(each) && !onward.has(chart.find(each.to));
+    const candidates = transitions.filter((each) => groups.includes(each.group) && !isOtherBranch(each));
     result = await perform(run, () => walk(run, candidates, ({ to }) => distanceOf(to) < Infinity));
   }
   return result;

@@ -51,8 +51,8 @@ export async function startApp(db, providers, { outbox = {}, workflow = {}, type
       poolSize: 5,
       ...typeOrm,
     }).initialize());
-  const [orders, lines] = [memoryStore({ state: 'status' }), memoryStore()];
-  const store = (field: any = 'status') => (db ? typeOrmStore(Order, field) : orders);
+  const [orders, reviews, lines] = [memoryStore({ state: 'status' }), memoryStore({ state: 'review' }), memoryStore()];
+  const store = (field: any = 'status') => (db ? typeOrmStore(Order, field) : field === 'review' ? reviews : orders);
   const adapters = db ? new TypeOrmTransactionAdapter(dataSource) : new MemoryTransactionAdapter();
   let module;
   const close = async () => {
@@ -94,6 +94,7 @@ export async function startApp(db, providers, { outbox = {}, workflow = {}, type
     async addOrder(fields = {}) {
       if (db) return (await dataSource.getRepository(Order).save({ ...fields })).id;
       orders.put({ id: ++lastId, status: null, cents: 0, items: 1, ...fields });
+      reviews.put({ id: lastId, review: null });
       return lastId;
     },
     order: async (id) => (db ? dataSource.getRepository(Order).findOneBy({ id }) : orders.get(id)),

@@ -36,9 +36,9 @@ export class MemoryRegistry implements Registry {
     this.relayRows.set(id, { id, listeners, lease, startedAt: Date.now(), seenAt: Date.now() });
   }
 
-  async renewRelay(id: string, listeners: Attendance): Promise<boolean> {
+  async renewRelay(id: string, listeners: Attendance, lease: number): Promise<boolean> {
     const row = this.relayRows.get(id);
-    if (row) this.relayRows.set(id, { ...row, listeners, seenAt: Date.now() });
+    if (row) this.relayRows.set(id, { ...row, listeners, lease, seenAt: Date.now() });
     return row !== undefined;
   }
 
