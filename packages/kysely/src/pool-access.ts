@@ -45,9 +45,9 @@ export function poolAccess(db: AnyKysely, pool: object): Access {
   }
   checkPool(pool, driver);
   const dialect = dialectOn(pool as never);
-  // This driver never connects: it only spells BEGIN, COMMIT and savepoints on the connections that it is passed.
-  const speller = Object.assign(dialect.createDriver(), { destroy: () => db.destroy() });
-  const props = { config: { dialect }, dialect, driver: speller, executor };
+  // This driver never connects: it only sends BEGIN, COMMIT and savepoints on the connections that it is passed.
+  const commandDriver = Object.assign(dialect.createDriver(), { destroy: () => db.destroy() });
+  const props = { config: { dialect }, dialect, driver: commandDriver, executor };
   const provider: ConnectionProvider = { provideConnection: (...args) => executor.provideConnection(...args) };
   return {
     ...(driver === drivers['better-sqlite3'] ? sqliteLending : poolLending)(executor, pool, driver),

@@ -105,14 +105,14 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
-    const { aside } = this.driver;
-    if (!aside) return undefined;
+    const { asSideConnection } = this.driver;
+    if (!asSideConnection) return undefined;
     return async () => {
       const manager = this.sequelize.connectionManager;
       const { replication } = manager.config;
       const native = await manager._connect(replication ? replication.write : manager.config);
       // When a connection fails, Sequelize looks for its pool by this.
-      return aside(Object.assign(native, { queryType: 'write' }));
+      return asSideConnection(Object.assign(native, { queryType: 'write' }));
     };
   }
 

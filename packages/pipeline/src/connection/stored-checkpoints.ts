@@ -54,7 +54,7 @@ export class StoredCheckpoints implements Checkpoints {
 
   async advance(next: Checkpoint, work: () => unknown): Promise<{ error: unknown } | undefined> {
     const { database } = this.db;
-    // Set once the work has been reached.
+    // Stays undefined if the transaction fails before `work` starts.
     let scope: Scope | undefined;
     try {
       await database.run(this.plan, async () => {

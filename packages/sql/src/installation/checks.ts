@@ -6,7 +6,7 @@ export function checkOptions(adapter: string, options: object | undefined, ...kn
   checkKnown(adapter, options, known.join(' '));
 }
 
-/** Throws unless each dotted path from `root` leads to a value of the stated type. */
+/** Throws `TransactionSetupError` unless each dotted path from `root` leads to a value of the stated type. */
 export function checkPrivateParts(
   orm: string,
   root: object,

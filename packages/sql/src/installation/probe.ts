@@ -47,7 +47,7 @@ function timeOut(): never {
   throw new Error(`The call had not ended after ${PROBE_TIMEOUT} ms.`);
 }
 
-/** The gate of a transaction that does not exist. It notes that work has come, and refuses it. */
+/** The gate of a transaction that does not exist. It records that a call has reached it, and refuses the call. */
 class ProbeGate implements Gate {
   readonly transactional = true;
   readonly closed = false;

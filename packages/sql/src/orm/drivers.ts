@@ -22,8 +22,8 @@ export interface Driver {
   borrow(native: object, lender: Lender, options?: PgConnectionOptions): DriverConnection;
   /** Closes a broken connection now, since many pools would leave its transaction open until its next use. */
   close?(native: object): void;
-  /** Wraps a connection that belongs to no pool. */
-  aside?(native: object): SideConnection;
+  /** Wraps a connection that belongs to no pool. Undefined on SQLite, which has only one. */
+  asSideConnection?(native: object): SideConnection;
 }
 
 type EndablePgClient = PgClient & { end(): Promise<void> };
@@ -34,7 +34,7 @@ export const drivers = {
     dialect: postgres,
     borrow: (native, lender, options) => new PgConnection(native as PgClient, lender, options),
     close: (native) => void (native as EndablePgClient).end().catch(() => undefined),
-    aside: (native) => pgSideConnection(native as EndablePgClient),
+    asSideConnection: (native) => pgSideConnection(native as EndablePgClient),
   },
   mysql2: mysqlDriver((native) => native as MysqlClient),
   mariadb: mysqlDriver((native) => new MariadbClient(native as MariadbDriverConnection)),
@@ -55,7 +55,7 @@ function mysqlDriver(clientOf: (native: object) => MysqlClient): Driver {
     dialect: mysql,
     borrow: (native, lender) => new MysqlConnection(clientOf(native), lender),
     close: (native) => clientOf(native).destroy(),
-    aside: (native) => mysqlSideConnection(clientOf(native)),
+    asSideConnection: (native) => mysqlSideConnection(clientOf(native)),
   };
 }
 

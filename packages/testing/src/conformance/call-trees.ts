@@ -43,7 +43,7 @@ interface ModelTransaction {
 
 interface ModelScope {
   readonly transaction: ModelTransaction;
-  doomed: boolean;
+  rollbackOnly: boolean;
 }
 
 /** What a tree must do, worked out with no database. The model throws outcomes as strings. */
@@ -71,8 +71,8 @@ export function predict(tree: Call, oneConnection: boolean): { outcome: string; 
   }
 
   function own(call: Call, transaction: ModelTransaction): string | undefined {
-    const [scope, from] = [{ transaction, doomed: false }, transaction.effects.length];
-    const failure = attempt(() => steps(call, scope)) ?? (scope.doomed ? 'UNEXPECTED_ROLLBACK' : undefined);
+    const [scope, from] = [{ transaction, rollbackOnly: false }, transaction.effects.length];
+    const failure = attempt(() => steps(call, scope)) ?? (scope.rollbackOnly ? 'UNEXPECTED_ROLLBACK' : undefined);
     if (failure) for (const effect of transaction.effects.slice(from)) effect.undone = true;
     return failure;
   }
@@ -98,10 +98,10 @@ export function predict(tree: Call, oneConnection: boolean): { outcome: string; 
     } else if (!scope || propagation === 'NOT_SUPPORTED') {
       steps(call, undefined);
     } else if (propagation === 'NESTED') {
-      failure = scope.doomed ? 'UNEXPECTED_ROLLBACK' : own(call, scope.transaction);
+      failure = scope.rollbackOnly ? 'UNEXPECTED_ROLLBACK' : own(call, scope.transaction);
     } else {
       failure = attempt(() => steps(call, scope));
-      if (failure) scope.doomed = true;
+      if (failure) scope.rollbackOnly = true;
     }
     if (failure) throw failure;
   }

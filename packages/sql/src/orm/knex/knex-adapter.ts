@@ -44,8 +44,8 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   private readonly driver: Driver;
   /** The clients of Knex's migrator, whose transactions run DDL and stay Knex's own. */
   private readonly migrating = new WeakSet<KnexClient>();
-  /** Connections that were taken in a transaction. Users may do that, and then name them; Knex itself must not. */
-  private readonly unnamed = new WeakSet<object>();
+  /** Connections taken in a transaction and not yet passed to `connection()`. Knex must send nothing on them. */
+  private readonly takenInTransaction = new WeakSet<object>();
   private begun = 0;
 
   constructor(
@@ -80,11 +80,13 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
-    const { aside } = this.driver;
-    if (!aside) return undefined;
+    const { asSideConnection } = this.driver;
+    if (!asSideConnection) return undefined;
     return async () => {
       const { config, pool } = this.knex.client;
-      return pool?.creator ? aside(await pool.creator()) : openSideConnectionOf(this, config.connectionPool ?? {});
+      return pool?.creator
+        ? asSideConnection(await pool.creator())
+        : openSideConnectionOf(this, config.connectionPool ?? {});
     };
   }
 
@@ -168,7 +170,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     return undoAll(
       overrideShared(client, 'runner', (self: BoundClient, original, builder) => {
         const runner = original(builder);
-        if (builder._connection) this.unnamed.delete(builder._connection);
+        if (builder._connection) this.takenInTransaction.delete(builder._connection);
         const gate = self.gate ?? (builder._connection ? undefined : this.gate());
         // To alter a table on SQLite takes several statements with no other work between. The pool of one sees to that.
         if (!gate || (builder._sequence && this.sharedConnection && !gate.transactional)) return runner;
@@ -193,7 +195,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       ),
       overrideShared(client, 'releaseConnection', (_, original, connection) => {
         if (connection instanceof GatedConnection) return Promise.resolve();
-        this.unnamed.delete(connection);
+        this.takenInTransaction.delete(connection);
         return original(connection);
       }),
       overrideShared(client, 'acquireConnection', (_, original) =>
@@ -210,7 +212,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       );
     }
     const connection = await TransactionContext.detach(acquire);
-    this.unnamed.add(connection);
+    this.takenInTransaction.add(connection);
     return connection;
   }
 
@@ -218,7 +220,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   private gatedFor({ gate }: BoundClient, connection: object): GatedConnection | undefined {
     if (connection instanceof GatedConnection && (!gate || gate === connection.gate)) return connection;
     if (gate) return new GatedConnection(this, gate);
-    if (!this.unnamed.has(connection)) return undefined;
+    if (!this.takenInTransaction.has(connection)) return undefined;
     throw new IllegalTransactionStateError(
       "Knex was about to run a statement of a transaction on another connection than the transaction's. Use a " +
         'version of Knex that the adapter supports. To use a connection of your own, pass it to connection().',
@@ -243,7 +245,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
   /** Whether Knex must run this transaction itself. */
   private staysOwn(client: BoundClient, { connection, enforceForeignCheck }: KnexTransactionConfig): boolean {
     if (connection && !(connection instanceof GatedConnection) && !client.gate) {
-      this.unnamed.delete(connection);
+      this.takenInTransaction.delete(connection);
       return true;
     }
     const switchesKeys = TRAITS[this.dialect].foreignKeysFixedInTransaction && typeof enforceForeignCheck === 'boolean';
