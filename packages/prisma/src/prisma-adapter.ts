@@ -8,7 +8,7 @@ import {
 import { SqlAdapter } from '@oncommit/sql';
 import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
 import { DriverSource } from './driver/driver-source.js';
-import { databaseErrorOf, errnoOf } from './engine/engine-errors.js';
+import { errnoOf, isConflictOn } from './orm/prisma-errors.js';
 import { EngineSource } from './engine/engine-source.js';
 import type { ConnectionSource, PrismaConnection } from './orm/prisma-connection.js';
 import { fromPrismaIsolation, inspect, type InternalClient } from './orm/prisma-internals.js';
@@ -96,8 +96,7 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
   }
 
   override isConflict(error: object): boolean {
-    const { writeConflict, code } = databaseErrorOf(error);
-    return writeConflict || super.isConflict(code === undefined ? error : { code, errno: Number(code) });
+    return isConflictOn(this.sqlDialect, error);
   }
 
   override isServerFault(error: object): boolean {

@@ -1,34 +1,48 @@
-import { CommitUnknownError, TransactionContext } from '@oncommit/core';
+import { CommitUnknownError, TransactionContext, UnexpectedRollbackError } from '@oncommit/core';
 import { createPrismaWithOtherDriver } from '@test/prisma/clients';
 import { describeEachDialect } from '@test/support/databases';
+import { isMysqlItself } from '@test/support/servers';
 import { author, Failure, useDatabase } from './fixture';
 
 const PROCEDURES = {
   restart: 'COMMIT; START TRANSACTION',
   give_up: 'ROLLBACK',
   commit_and_fail: "COMMIT; SIGNAL SQLSTATE '45000'",
+  implicit: 'DROP TABLE IF EXISTS missing',
   harmless: 'DO 1',
+  time_out: "SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 1205",
   deadlock: "ROLLBACK; SIGNAL SQLSTATE '40001' SET MYSQL_ERRNO = 1213",
 };
 
 const ENDERS = {
-  postgres: ['SELECT 1; COMMIT', 'SELECT 1; ROLLBACK; BEGIN', 'SELECT 1; COMMIT; SELECT 1 / 0'],
-  mysql: ['CALL restart()', 'CALL give_up()', 'CALL commit_and_fail()'],
+  postgres: [
+    'SELECT 1; COMMIT',
+    'SELECT 1; ROLLBACK; BEGIN',
+    'SELECT 1; COMMIT; SELECT 1 / 0',
+    'SELECT 1; COMMIT; BEGIN; SELECT 1 / 0',
+    '/* a /* nested */ comment */ COMMIT',
+  ],
+  mysql: ['CALL restart()', 'CALL give_up()', 'CALL commit_and_fail()', 'CALL implicit()'],
 };
-const HARMLESS = { postgres: "SELECT ';'; SELECT 2", mysql: 'CALL harmless()' };
+const HARMLESS = { postgres: "SELECT '; COMMIT'; SELECT CASE WHEN true THEN 2 END", mysql: 'CALL harmless()' };
 const TIMEOUT = {
   postgres: 'DO $$ BEGIN RAISE lock_not_available; END $$',
-  mysql: "SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 1205",
+  mysql: 'CALL time_out()',
 };
 
 describeEachDialect(
   'What the server says to Prisma',
   (dialect) => {
-    describe.each([
+    const clients: any[] = [
       ['Prisma 7', 7, undefined],
       ['Prisma 6', 6, undefined],
       ['another driver adapter', 7, createPrismaWithOtherDriver],
-    ])('with %s', (_, version, factory) => {
+    ];
+    // MySQL, unlike MariaDB, cannot prepare the savepoint that marks a transaction.
+    const preparing = (settings) => createPrismaWithOtherDriver({ ...settings, useTextProtocol: false });
+    if (dialect === 'mysql' && isMysqlItself) clients.push(['an engine that prepares every statement', 7, preparing]);
+
+    describe.each(clients)('with %s', (_, version, factory) => {
       const fixture = useDatabase(dialect, version);
       const { create, stored } = fixture;
       const open = () => fixture.open({}, create({}, factory));
@@ -80,7 +94,33 @@ describeEachDialect(
         expect([outcome, await stored()]).toEqual(['rolled-back', []]);
       });
 
-      if (dialect !== 'mysql') return;
+      if (dialect === 'postgres') {
+        it('takes a script that fails without ending the transaction for an ordinary failure', async () => {
+          const { prisma, run } = open();
+          const swallow = () => prisma.$executeRawUnsafe('DO $$ BEGIN RAISE division_by_zero; END $$').catch(String);
+          const write = (id) => prisma.author.create(author(id)).then(swallow);
+          await run(async () => {
+            await expect(run({ propagation: 'NESTED' }, () => write(1))).rejects.toThrow(UnexpectedRollbackError);
+            await prisma.author.create(author(2));
+          });
+          expect(await stored()).toEqual(['author 2']);
+        });
+        return;
+      }
+
+      it("sends no statement of its own around a model's operation", async () => {
+        const { prisma, run } = open();
+        const count = async () => {
+          const [row] = await prisma.$queryRaw`SHOW SESSION STATUS LIKE 'Com_savepoint'`;
+          return Number(row.Value);
+        };
+        await run(async () => {
+          const before = await count();
+          await prisma.author.create(author(1));
+          await prisma.author.findMany();
+          expect(await count()).toBe(before);
+        });
+      });
 
       it('leaves a deadlock in a procedure a conflict that can be retried', async () => {
         const { prisma, run } = open();

@@ -3,8 +3,9 @@ import { TransactionSetupError } from '@oncommit/core';
 import type { Dialect } from '@oncommit/sql';
 import type { ConnectionSource, PrismaConnection } from '../orm/prisma-connection.js';
 import { datasourceUrlOf, type EngineConfig, type InternalClient } from '../orm/prisma-internals.js';
+import { ENGINE_DIALECTS } from './dialects/index.js';
 import { EngineConnection } from './engine-connection.js';
-import { foundNoTransaction, isUnpreparable } from './engine-errors.js';
+import { foundNoTransaction, isUnpreparable } from '../orm/prisma-errors.js';
 
 /** The default of the `pg` and `mariadb` pools, and of those modelled on them. */
 const USUAL_POOL_SIZE = 10;
@@ -19,7 +20,7 @@ export class EngineSource implements ConnectionSource {
     private readonly dialect: Dialect,
     statedPoolSize: number | undefined,
   ) {
-    this.poolSize = dialect.name === 'sqlite' ? 1 : (statedPoolSize ?? poolSizeOf(client._engineConfig));
+    this.poolSize = ENGINE_DIALECTS[dialect.name].sessions ? (statedPoolSize ?? poolSizeOf(client._engineConfig)) : 1;
   }
 
   async connect(): Promise<PrismaConnection> {
@@ -28,7 +29,7 @@ export class EngineSource implements ConnectionSource {
 
   /** SQLite has one connection, so an operation cannot miss it. */
   async prove(): Promise<void> {
-    if (this.dialect.name === 'sqlite') return;
+    if (!ENGINE_DIALECTS[this.dialect.name].sessions) return;
     const connection = new EngineConnection(this.client, this.dialect);
     try {
       await connection.begin({});

@@ -38,11 +38,17 @@ export function joinRequests(adapter: Adapter, client: InternalClient): () => vo
       if (!session && WRITES.test(request.action)) {
         return gate.transaction({}, (own) => through((own as PrismaSession).gate, request));
       }
-      const sql = request.modelName ? '' : String(request.protocolQuery.query.arguments?.query);
-      return adapter.send(gate, sql, (connection) =>
-        sql && connection.performRaw
-          ? connection.performRaw(operation, sql)
-          : connection.perform(operation, (error) => mayHaveWritten(client, request, error)),
+      // Prisma writes a model's SQL itself, so that needs none of the checks for statements that end a transaction.
+      if (request.modelName) {
+        return gate.execute((connection) =>
+          connection.perform(operation, (error) => mayHaveWritten(client, request, error)),
+        );
+      }
+      const sql = String(request.protocolQuery.query.arguments?.query);
+      return adapter.send(
+        gate,
+        sql,
+        (connection) => connection.performRaw?.(operation, sql) ?? connection.perform(operation),
       );
     }
 

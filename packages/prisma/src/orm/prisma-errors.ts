@@ -1,3 +1,5 @@
+import type { Dialect } from '@oncommit/sql';
+
 interface DriverCause {
   readonly kind?: string;
   readonly originalCode?: string;
@@ -17,6 +19,12 @@ export function databaseErrorOf(error: unknown): { code: string | undefined; wri
     code: driver?.originalCode ?? (code === 'P2010' ? meta?.code : undefined),
     writeConflict: code === 'P2034' || driver?.kind === 'TransactionWriteConflict',
   };
+}
+
+/** Whether it is a deadlock or a serialization failure. */
+export function isConflictOn(dialect: Dialect, error: unknown): boolean {
+  const { writeConflict, code } = databaseErrorOf(error);
+  return writeConflict || dialect.isConflict(code === undefined ? Object(error) : { code, errno: Number(code) });
 }
 
 /** Prisma's codes for a broken constraint, which at COMMIT is a deferred one. */
@@ -43,16 +51,6 @@ export function foundNoTransaction(error: unknown): boolean {
 }
 
 const DEADLOCK = 1213;
-const LOCK_WAIT_TIMEOUT = '1205';
-/** Deadlock, lock table full, and record changed. */
-const MYSQL_ROLLBACKS = ['1213', '1206', '1020'];
-
-/** Whether MySQL rolled back the whole transaction. After a lock wait timeout, that depends on its settings. */
-export function endedMysqlTransaction(error: unknown): boolean | 'if configured' {
-  const errno = errnoOf(error);
-  if (errno === LOCK_WAIT_TIMEOUT) return 'if configured';
-  return databaseErrorOf(error).writeConflict || MYSQL_ROLLBACKS.includes(errno);
-}
 
 /** Adds the number of MySQL's error where the driver's own errors have it, so that the dialect can tell a deadlock. */
 export function withDriverError(error: unknown): unknown {
