@@ -1,4 +1,4 @@
-import type { EntityManager } from '@mikro-orm/core';
+import { TransactionPropagation, type EntityManager } from '@mikro-orm/core';
 import type { Probe } from '@oncommit/sql/kit';
 import { managerInternals } from './orm/mikro-orm-internals.js';
 
@@ -28,5 +28,7 @@ export async function probeEntityManager(probe: Probe, em: EntityManager): Promi
     );
   }
   if (managerInternals(em).disableTransactions) return;
-  await probe('transactional()', () => em.transactional(async () => undefined));
+  // With the default, NESTED, MikroORM's own method would pass too: its savepoint reaches the gate through Knex.
+  const joining = { propagation: TransactionPropagation.REQUIRED };
+  await probe('transactional()', () => em.transactional(async () => undefined, joining));
 }

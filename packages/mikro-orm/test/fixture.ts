@@ -48,6 +48,9 @@ const DRIVERS = {
   sqlite: () => require('@mikro-orm/better-sqlite').BetterSqliteDriver,
 };
 
+/** Knex prints each refusal of its pool, besides throwing it. */
+export const quietKnex = { driverOptions: { log: { warn() {} } } };
+
 /** MikroORM's options for a test database. */
 export function settingsOf({ dialect, url, poolSize = 4, driver = dialect }) {
   const location = dialect === 'sqlite' ? { dbName: url } : { clientUrl: url, pool: { min: 0, max: poolSize } };

@@ -1,7 +1,7 @@
 import { TransactionManager, TransactionSetupError } from '@oncommit/core';
 import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
 import { describeEachDialect } from '@test/support/databases';
-import { Author, Failure, useDatabase } from './fixture';
+import { Author, Failure, quietKnex, useDatabase } from './fixture';
 
 const CHANGES = {
   'starts transactions by another method': (em) => delete em.transactional,
@@ -17,7 +17,7 @@ describeEachDialect('A changed MikroORM', (dialect) => {
   const { open, stored } = useDatabase(dialect);
 
   it.each(Object.entries(CHANGES))('does not start if it %s', async (_, change) => {
-    const { em, adapter, run } = await open();
+    const { em, adapter, run } = await open(quietKnex);
     change(em);
     await expect(adapter.start()).rejects.toThrow(TransactionSetupError);
     await expect((async () => run(async () => void em.persist(new Author('a'))))()).rejects.toThrow(/did not join/);
@@ -25,7 +25,7 @@ describeEachDialect('A changed MikroORM', (dialect) => {
   });
 
   it('is refused a write that takes a connection of its own, which the probe does not try', async () => {
-    const { em, adapter, run } = await open();
+    const { em, adapter, run } = await open(quietKnex);
     const { client } = em.getKnex();
     em.getDriver().nativeInsertMany = () => Object.getPrototypeOf(client).acquireConnection.call(client);
     await adapter.start();

@@ -1,0 +1,48 @@
+import { EntitySchema, MikroORM } from '@mikro-orm/core';
+import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
+import { quietKnex, settingsOf } from './fixture';
+
+const Row = new EntitySchema<any>({
+  name: 'Row',
+  tableName: 'conformance_rows',
+  properties: { name: { type: 'string', primary: true }, amount: { type: 'integer' } },
+});
+
+/** MikroORM as the conformance suite drives it. */
+export async function openMikroOrm(settings) {
+  const orm: any = await MikroORM.init({ ...settingsOf(settings), ...quietKnex, entities: [Row] });
+  const { em } = orm;
+  const onPool = async (use) => {
+    const { pool } = em.getKnex().client;
+    const connection = await pool.acquire().promise;
+    return new Promise((done) => use(connection, done)).finally(() => pool.release(connection));
+  };
+  return {
+    adapter: new MikroOrmTransactionAdapter(orm),
+    query: (sql) => em.execute(sql),
+    insert: (name) => em.insert(Row, { name, amount: 0 }),
+    queryOnHandle: (handle, sql) => handle.execute(sql),
+    transaction: (work) => em.transactional((inner) => work((sql) => inner.execute(sql))),
+    async begin() {
+      const fork = em.fork();
+      await fork.begin();
+      return { query: (sql) => fork.execute(sql), commit: () => fork.commit(), rollback: () => fork.rollback() };
+    },
+    secondAdapter: () => new MikroOrmTransactionAdapter(orm),
+    async bypass(sql) {
+      const { client } = em.getKnex();
+      const native = Object.getPrototypeOf(client);
+      const connection = await native.acquireConnection.call(client);
+      return native.query.call(client, connection, sql).finally(() => client.releaseConnection(connection));
+    },
+    stream: (sql) => em.getKnex().raw(sql).stream(),
+    onSocket: (callback) => onPool((connection, done) => connection.query('SELECT 1', () => done(callback()))),
+    saveWithHook(name, hook) {
+      const fork = em.fork({ freshEventManager: true });
+      fork.getEventManager().registerSubscriber({ afterCreate: hook });
+      fork.create(Row, { name, amount: 0 });
+      return fork.flush();
+    },
+    close: () => orm.close(),
+  };
+}
