@@ -4,6 +4,8 @@ import { openDrizzle } from './subject';
 
 const unsupported = { 'manual form': 'Drizzle has only the callback form' };
 
-describeEachDialect('Drizzle conformance', (dialect) =>
-  itConforms(dialect, openDrizzle, { unsupported, offers: ['bypass', 'onSocket'] }),
-);
+describeEachDialect('Drizzle conformance', (dialect) => {
+  // Drizzle reads rows one by one on MySQL only.
+  const offers = ['bypass', 'onSocket', ...(dialect === 'mysql' ? ['stream'] : [])];
+  itConforms(dialect, openDrizzle, { unsupported, offers });
+});

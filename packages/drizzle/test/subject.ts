@@ -1,3 +1,4 @@
+import { Readable } from 'node:stream';
 import { DrizzleTransactionAdapter } from '@oncommit/drizzle';
 import { sql } from 'drizzle-orm';
 import * as mysql from 'drizzle-orm/mysql-core';
@@ -58,6 +59,7 @@ export function openDrizzle(settings, db = createDrizzle(settings)) {
     transaction: (work) => db.transaction(async (tx) => work((text) => raw[dialect](tx, text))),
     secondAdapter: () => new DrizzleTransactionAdapter<any>(db),
     bypass: (text) => bypass(dialect, db, text),
+    stream: (text) => Readable.from(db.session.prepareQuery({ sql: text, params: [] }).iterator()),
     onSocket: (callback) => onSocket(dialect, db.$client, callback),
     close: async () => (dialect === 'sqlite' ? db.$client.close() : db.$client.end()),
   };

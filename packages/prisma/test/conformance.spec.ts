@@ -1,16 +1,16 @@
 import { TransactionManager } from '@oncommit/core';
 import { PrismaTransactionAdapter } from '@oncommit/prisma';
-import { createPrisma, createPrismaWithOtherDriver, createPrismaWithRustEngine, versions } from '@test/prisma/clients';
+import { createPrismaWithOtherDriver, createPrismaWithRustEngine, versions } from '@test/prisma/clients';
 import { itConforms } from '@test/support/conformance';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { isMysqlItself } from '@test/support/servers';
-import { subjectOf, unsupported } from './subject';
+import { openPrisma, subjectOf, unsupported } from './subject';
 
-const options = { unsupported, offers: ['bypass'], random: { trees: 10 } };
+const options = { unsupported, offers: ['bypass', 'onSocket'], random: { trees: 10 } };
 
 for (const version of versions) {
   describeEachDialect(`Prisma ${version} conformance`, (dialect) =>
-    itConforms(dialect, async (settings) => subjectOf(createPrisma({ ...settings, version })), options),
+    itConforms(dialect, async (settings) => openPrisma({ ...settings, version }), options),
   );
 }
 
