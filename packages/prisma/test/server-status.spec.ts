@@ -122,6 +122,19 @@ describeEachDialect(
         });
       });
 
+      if (factory === preparing) {
+        it('refuses a procedure that it cannot check, with autocommit off', async () => {
+          const { prisma, run } = open();
+          const work = run(async () => {
+            await prisma.$executeRawUnsafe('SET @@autocommit = 0');
+            await prisma.author.create(author(1));
+            await prisma.$executeRawUnsafe('CALL implicit()');
+          });
+          await expect(work).rejects.toThrow(/autocommit is off/);
+          expect(await stored()).toEqual([]);
+        });
+      }
+
       it('leaves a deadlock in a procedure a conflict that can be retried', async () => {
         const { prisma, run } = open();
         let attempts = 0;
