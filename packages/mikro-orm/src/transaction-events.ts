@@ -1,5 +1,6 @@
 import { EventType, type EntityManager, type UnitOfWork } from '@mikro-orm/core';
 import type { AdapterSession, CompletionStatus } from '@oncommit/core';
+import { subscribersByEvent } from './orm/mikro-orm-internals.js';
 
 const EVENTS = Object.values(EventType).filter((event) => event.includes('Transaction'));
 
@@ -8,10 +9,8 @@ export type TransactionEvents = Required<Pick<AdapterSession, 'aroundBegin' | 'b
 };
 
 export function hasSubscribers(em: EntityManager, events: readonly EventType[] = EVENTS): boolean {
-  for (const subscriber of em.getEventManager().getSubscribers()) {
-    if (events.some((event) => event in subscriber)) return true;
-  }
-  return false;
+  const subscribers = subscribersByEvent(em);
+  return events.some((event) => subscribers[event] !== undefined);
 }
 
 /** Tells MikroORM's subscribers of a transaction that sends SQL. They get `uow` when it is the one of a flush. */

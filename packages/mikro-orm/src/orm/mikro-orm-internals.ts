@@ -54,6 +54,7 @@ const MANAGER_PARTS = {
   'driver.convertException': 'function',
   'driver.getConnection': 'function',
   'driver.replicas': 'array',
+  'eventManager.listeners': 'object',
 } as const;
 
 const PARTS = {
@@ -91,6 +92,11 @@ export function primaryOf(em: EntityManager): SqlDriverConnection {
 
 export function managerInternals(em: EntityManager): ManagerInternals {
   return em as unknown as ManagerInternals;
+}
+
+/** An event has an entry once it has a subscriber. The public `getSubscribers()` is missing from MikroORM 6.6.0. */
+export function subscribersByEvent(em: EntityManager): Readonly<Record<string, unknown>> {
+  return (em.getEventManager() as unknown as { listeners: Record<string, unknown> }).listeners;
 }
 
 export function unitInternals(unit: UnitOfWork): UnitInternals {
