@@ -10,6 +10,7 @@ import { until } from '../../support/waiting';
 import { brokers } from './brokers';
 
 const PATIENCE = { timeout: 90_000 };
+const LAST = Buffer.from('the end');
 
 /** A service with its own process, database and way to the broker. */
 async function createService(role, broker, place, cleanUp) {
@@ -100,13 +101,17 @@ export async function runChaos(broker, { accounts, entries, phases, log = (_line
     const lastKeys = moveLeader
       ? (await sender.query('SELECT account FROM counters')).map((row) => row.account)
       : [undefined];
-    await Promise.all(lastKeys.map((key) => inject(Buffer.from('the end'), key)));
-    const left = async () => (await receiver.query('SELECT name FROM oncommit_deliveries')).map(({ name }) => name);
+    await Promise.all(lastKeys.map((key) => inject(LAST, key)));
+    // A leader's move can make the injector repeat a message, which then has a dead letter for each copy.
+    const left = () =>
+      receiver.query(`SELECT DISTINCT name, payload::json #>> '{body,v}' AS body, payload::json ->> 'key' AS key
+        FROM oncommit_deliveries`);
+    const ends = lastKeys.map(() => ['oncommit.dead-letter', LAST.toString('base64')]);
     await until(
       async () =>
         assert.deepEqual(
-          await left(),
-          lastKeys.map(() => 'oncommit.dead-letter'),
+          (await left()).map(({ name, body }) => [name, body]),
+          ends,
         ),
       PATIENCE,
     );

@@ -17,12 +17,14 @@ export interface DeadLetter {
 export const DEAD_LETTER = 'oncommit.dead-letter';
 
 const MOST_BYTES = 32 * 1024 * 1024;
-/** Encoded, this still fits the 16 MiB that MariaDB allows a statement by default. */
-const MOST_BYTES_ON_MYSQL = 4 * 1024 * 1024;
 const MOST_REASON = 2000;
 
-export function toDeadLetter({ id, key, body, headers }: ReceivedMessage, error: unknown, dialect: string): DeadLetter {
-  const kept = body.subarray(0, dialect === 'mysql' ? MOST_BYTES_ON_MYSQL : MOST_BYTES);
+export function toDeadLetter(
+  { id, key, body, headers }: ReceivedMessage,
+  error: unknown,
+  mostBytes = MOST_BYTES,
+): DeadLetter {
+  const kept = body.subarray(0, mostBytes);
   const reason = messageOf(error).slice(0, MOST_REASON);
   return { reason, body: kept, size: body.length, headers, id, key };
 }

@@ -112,14 +112,14 @@ export class MessageWriter {
   }
 
   private async addDeadLetter(message: ReceivedMessage, error: unknown): Promise<Receipt> {
-    const letter = toDeadLetter(message, error, this.database.adapter.dialect);
+    const letter = toDeadLetter(message, error, this.engine.store.intake.largestBinary);
     const eventId = message.id
       ? digest(JSON.stringify([this.route.id, message.id, digest(message.body)]))
       : randomUUID();
     // No one listens to this event. It only remembers the id, so that a redelivery adds no second dead letter.
     const { duplicate } = await this.database.runtime.events.publish(DEAD_LETTER, undefined, { id: eventId });
     if (duplicate) return { outcome: 'duplicate', eventId };
-    await this.engine.bury(this.route.id, { name: DEAD_LETTER, payload: letter, eventId }, letter.reason);
+    await this.engine.enqueueDead(this.route.id, { name: DEAD_LETTER, payload: letter, eventId }, letter.reason);
     return { outcome: 'dead', eventId, reason: letter.reason };
   }
 }

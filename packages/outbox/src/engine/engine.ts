@@ -209,7 +209,7 @@ export class Engine {
   }
 
   /** Stores a dead delivery that holds no key. Its payload may be of any size. */
-  bury(listener: string, event: DirectEvent, reason: string): Promise<void> {
+  enqueueDead(listener: string, event: DirectEvent, reason: string): Promise<void> {
     return this.recorder.enqueue(listener, event, reason);
   }
 

@@ -32,7 +32,7 @@ export interface OperationsHost {
   readonly directory: { refresh(): Promise<void>; forget(listener: string): Promise<void> };
   readonly announcer: { ready(listener: string): void; changed(): void };
   /** This instance's relay, while it runs. */
-  readonly relay: { yieldUp(listener: string): void; attend(): Promise<void> } | undefined;
+  readonly relay: { handBack(listener: string): void; attend(): Promise<void> } | undefined;
   /** Resolves once the tables are there. */
   ready(): Promise<void>;
 }
@@ -104,7 +104,7 @@ export class Operations {
     await this.assertKnown(listener);
     await store.registry.setPaused(listener, paused);
     await this.afterCommit(async () => {
-      if (paused) this.host.relay?.yieldUp(listener);
+      if (paused) this.host.relay?.handBack(listener);
       await directory.refresh();
       announcer.changed();
     });

@@ -149,7 +149,7 @@ export class Relay {
   }
 
   /** Hands back what was claimed for a listener and has not started. */
-  yieldUp(listener: string): void {
+  handBack(listener: string): void {
     this.workers.get(listener)?.handBack();
   }
 

@@ -38,6 +38,8 @@ export interface Withdrawal {
 
 /** What publishers write, inside their own transactions. */
 export interface Intake {
+  /** The bytes of binary data that a payload can hold, where the server's default settings limit that. */
+  readonly largestBinary?: number;
   /** The store's clock. */
   time(commit: Commit): Promise<number>;
   /** Within a key, ids must follow commit order. */

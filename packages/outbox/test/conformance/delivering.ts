@@ -176,7 +176,7 @@ export function delivering(bed) {
     });
     for (const attempts of [2, 3])
       await app.engine.enqueue('flow', { name: 'timer', payload: { attempts }, delay: '1h' });
-    await app.engine.bury('flow', { name: 'raw', payload: { bytes: Buffer.alloc(1_100_000) } }, 'too large');
+    await app.engine.enqueueDead('flow', { name: 'raw', payload: { bytes: Buffer.alloc(1_100_000) } }, 'too large');
     await app.advance('1h');
     const [letter, ...others] = await app.outbox.find({ status: 'dead' });
     expect([letter.error, others]).toMatchObject(['too large', [{ attempts: 3 }]]);

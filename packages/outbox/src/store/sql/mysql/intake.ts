@@ -7,6 +7,8 @@ import { batchesOf, locksOf, SqlIntake } from '../common/intake.js';
 import { commitSqlOf, numbers, SCHEDULED } from '../common/tables.js';
 
 export class MysqlIntake extends SqlIntake {
+  /** Encoded, this still fits the 16 MiB that MariaDB allows a statement by default. */
+  readonly largestBinary = 4 * 1024 * 1024;
   private readonly keyLocks = this.db.table('key_locks');
 
   /** The rows of `key_locks` exist, so the INSERT only locks them, in the order of its list. */
