@@ -10,6 +10,9 @@ export type * from './delivery.js';
 export type { OutboxDiagnostic } from './diagnostics.js';
 export * from './errors.js';
 
+export { DurableCron, type DurableCronOptions } from './schedules/durable-cron.js';
+export type { ScheduleOptions, ScheduleRecord, SchedulesOptions, Tick } from './schedules/schedule.js';
+
 export { outboxSchemaSql } from './store/sql/outbox-schema.js';
 export type { SchemaSqlOptions, TableOptions } from '@oncommit/sql/internal/schema';
 

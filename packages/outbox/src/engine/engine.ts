@@ -20,6 +20,11 @@ import { SESSIONS } from '../relay/upkeep/sessions/dialects.js';
 import type { Chore } from '../relay/upkeep/upkeep.js';
 import { Watchdog } from '../relay/upkeep/watchdog.js';
 import { Repeater } from '../repeater.js';
+import { CronMethods } from '../schedules/cron-methods.js';
+import { Schedules } from '../schedules/schedules.js';
+import { MemoryScheduleStore } from '../schedules/store/memory/memory-store.js';
+import { SqlScheduleStore } from '../schedules/store/sql-store.js';
+import { Timers } from '../schedules/timers.js';
 import { outboxSchema } from '../store/sql/outbox-schema.js';
 import { Adoption } from '../schema/adoption.js';
 import { tablesOn } from '../schema/tables.js';
@@ -46,6 +51,8 @@ export class Engine {
   readonly announcer: Announcer;
   readonly operations = new Operations(this);
   readonly relays: RelayControl;
+  readonly schedules: Schedules;
+  readonly cronMethods: CronMethods;
 
   /** Each adds headers to every stored event. The publisher's own win. */
   readonly headerSources = new Set<(event: { name: string; id: string }) => Record<string, string> | undefined>();
@@ -81,7 +88,7 @@ export class Engine {
     this.sql = [options.store, adapter.dialect].includes('memory') ? undefined : tablesOn(this.database, options);
     this.store = this.sql ? sqlStore(this.sql, this.clock) : memoryStore(adapter, this.clock);
     this.adoption = new Adoption(this.sql, this.store.registry);
-    this.directory = new Directory(this.store.registry, this.adoption);
+    this.directory = new Directory(this.store.registry, this.adoption, () => this.schedules.noticeSharedTimers());
     this.announcer = new Announcer(this);
     const { settings, database, store, directory, announcer, chores } = this;
     const watchdog = (this.watchdog = new Watchdog({
@@ -98,6 +105,11 @@ export class Engine {
     this.refresher = new Repeater(this, 'read the list of listeners', refresh, { every: this.settings.pollInterval });
     this.chores.add((limit) => this.store.idempotencyKeys.purge(limit));
     this.recorder = runtime.events.recorder = new Recorder(this);
+
+    const rows = this.sql ? new SqlScheduleStore(this.sql, this.clock) : new MemoryScheduleStore(adapter, this.clock);
+    const timers = new Timers(rows, { settings, database, store, directory, recorder: this.recorder });
+    this.schedules = new Schedules(rows, timers, this);
+    this.cronMethods = new CronMethods(rows, timers, this.schedules, this);
     (runtime as RuntimeWithOutbox)[ENGINE] = this;
   }
 
@@ -193,6 +205,7 @@ export class Engine {
     await this.ready();
     await this.database.run(OUTSIDE, async () => {
       await this.directory.record();
+      await this.cronMethods.save();
       await this.relay?.attend();
     });
     this.announcer.changed();

@@ -16,6 +16,7 @@ import { define, eventsOf } from '../listeners/durable-listener.js';
 import { checkId, type ListenerDefinition, type ListenOptions } from '../listeners/listener.js';
 import { statsOf } from '../operations/stats.js';
 import { milliseconds, type OutboxOptions } from '../options.js';
+import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from '../schedules/schedule.js';
 
 /** Stores events for durable listeners, delivers them, and lets you see and steer that. Inject it, or construct it. */
 export class Outbox {
@@ -47,6 +48,21 @@ export class Outbox {
     if (typeof listener !== 'function') throw new TypeError(`Outbox.listen needs a function for ${label}.`);
     const handle = listener as ListenerDefinition['handle'];
     await this.engine.register(define(label, eventsOf(event), options as ListenOptions, handle));
+  }
+
+  /** Creates a schedule, or replaces the one with this id. Each tick gives the event to its durable listeners. */
+  schedule<Event extends EventRef>(options: ScheduleOptions<Event>): Promise<void> {
+    return this.engine.schedules.schedule(options as ScheduleOptions);
+  }
+
+  /** Ends a schedule that `schedule` made. Ticks that are stored already still run. False if there is none. */
+  unschedule(id: string): Promise<boolean> {
+    return this.engine.schedules.unschedule(id);
+  }
+
+  /** The schedules, those of `@DurableCron` too, in the order of their ids. */
+  schedules(options: SchedulesOptions = {}): Promise<ScheduleRecord[]> {
+    return this.engine.schedules.list(options);
   }
 
   /** Delivers, with or without a relay, until nothing that this instance could claim is due or running. */
@@ -105,19 +121,21 @@ export class Outbox {
     return this.engine.operations.applyToAll('delete', filter, options);
   }
 
-  /** Stops every instance from claiming the listener's deliveries. They are still stored. */
-  pause(listener: string): Promise<void> {
-    return this.engine.operations.setPaused(listener, true);
+  /** Stops every instance from claiming the listener's deliveries. They are still stored, but a cron's ticks are missed. */
+  async pause(listener: string): Promise<void> {
+    await this.engine.operations.setPaused(listener, true);
+    await this.engine.cronMethods.setPaused(listener, true);
   }
 
   /** Undoes `pause`. */
-  resume(listener: string): Promise<void> {
-    return this.engine.operations.setPaused(listener, false);
+  async resume(listener: string): Promise<void> {
+    await this.engine.operations.setPaused(listener, false);
+    await this.engine.cronMethods.setPaused(listener, false);
   }
 
-  /** Stores no more deliveries for a listener whose code is gone. Those that it has stay until you purge them. */
+  /** Stores no more deliveries for a listener or cron whose code is gone. Those that it has stay until you purge them. */
   retire(listener: string): Promise<void> {
-    return this.engine.operations.retire(listener);
+    return this.engine.cronMethods.retire(listener);
   }
 }
 

@@ -10,13 +10,14 @@ import {
 import type { Engine } from '../engine/engine.js';
 import { define, durableMark } from '../listeners/durable-listener.js';
 import { Listener } from '../listeners/listener.js';
+import { cronMark } from '../schedules/durable-cron.js';
 import { EarlyEvents } from './early-events.js';
 
 /** Starts and stops the outbox with the Nest application. */
 export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap {
   private readonly newComponents: () => Component[];
   /** Found, and not added yet. One that is refused stays here, so that loading its module again is refused too. */
-  private readonly waiting: (() => Listener)[] = [];
+  private readonly waiting: (() => void)[] = [];
   private added = 0;
   private recorded = 0;
   private readonly search: () => Promise<void>;
@@ -56,13 +57,18 @@ export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap {
   }
 
   private addListeners(): void {
-    const { directory, settings } = this.engine;
-    for (const { value, label, prototype, key, call } of markedMethods(this.newComponents(), durableMark)) {
+    const { directory, settings, cronMethods } = this.engine;
+    const components = this.newComponents();
+    for (const { value, label, prototype, key, call } of markedMethods(components, durableMark)) {
       const options = { ...value.options, transaction: transactionOptionsOf(prototype, key) };
-      this.waiting.push(() => new Listener(define(label, value.events, options, call), settings));
+      this.waiting.push(() => directory.add(new Listener(define(label, value.events, options, call), settings)));
     }
-    for (const make of [...this.waiting]) {
-      directory.add(make());
+    for (const { value, label, prototype, key, call } of markedMethods(components, cronMark)) {
+      const options = { ...value.options, transaction: transactionOptionsOf(prototype, key) };
+      this.waiting.push(() => cronMethods.add(label, value.timing, options, call));
+    }
+    for (const add of [...this.waiting]) {
+      add();
       this.waiting.shift();
       this.added++;
     }

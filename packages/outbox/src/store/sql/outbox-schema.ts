@@ -1,4 +1,5 @@
 import type { DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
+import { schedulesAddition } from '../../schema/schedules.js';
 import { KNOWN_VERSION } from '../../schema/adoption.js';
 import { schemaSql } from '../../schema/tables.js';
 import { DIALECTS } from './dialects.js';
@@ -9,6 +10,7 @@ export const outboxSchema: SchemaComponent = {
   migrations: [
     (ddl) => DIALECTS[ddl.dialect].createTables(ddl),
     { component: 'outbox_routines', statements: (ddl) => DIALECTS[ddl.dialect].qualifyRoutines(ddl) },
+    schedulesAddition,
   ],
 };
 

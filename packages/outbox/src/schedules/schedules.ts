@@ -1,0 +1,194 @@
+import { checkPayload, nameOf, Plan, type Database, type Scope } from '@oncommit/core/internal';
+import { checkKnown, ignore } from '@oncommit/resilience/internal';
+import type { SqlDatabase } from '@oncommit/sql/internal/schema';
+import { checkName, isStorable } from '../codec/names.js';
+import { decodePayload, withVersion } from '../codec/stored-event.js';
+import { encodeValue } from '../codec/values.js';
+import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
+import type { Directory } from '../listeners/directory.js';
+import { keyAt } from '../listeners/key-path.js';
+import { Listener } from '../listeners/listener.js';
+import { whole, type Settings } from '../options.js';
+import type { Adoption } from '../schema/adoption.js';
+import { schedulesAddition } from '../schema/schedules.js';
+import type { Store } from '../store/store.js';
+import { SHARED_TIMERS } from './names.js';
+import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from './schedule.js';
+import type { Definition, ScheduleRow, ScheduleStore } from './store/store.js';
+import type { Timers } from './timers.js';
+import { labelOf, TIMING_OPTIONS, timingOf } from './cron/timing.js';
+
+const PAGE = 1000;
+const JOIN = new Plan('A change to a schedule');
+const OWN_TRANSACTION = new Plan('A change to a schedule', { isolation: 'READ COMMITTED' });
+
+/** What schedules use of their outbox. */
+export interface SchedulesHost {
+  readonly settings: Settings;
+  readonly store: Pick<Store, 'registry'>;
+  readonly database: Database;
+  readonly sql: SqlDatabase | undefined;
+  readonly directory: Directory;
+  readonly adoption: Pick<Adoption, 'require'>;
+  readonly announcer: { changed(): void };
+  readonly relay: { attend(): Promise<void> } | undefined;
+  readonly isFollowing: boolean;
+  follow(): Promise<void>;
+  ready(): Promise<void>;
+  background<T>(work: () => T): T;
+}
+
+/** Creates, removes and lists schedules. Each change joins the caller's transaction, if there is one. */
+export class Schedules {
+  constructor(
+    private readonly rows: ScheduleStore,
+    private readonly timers: Timers,
+    private readonly host: SchedulesHost,
+  ) {}
+
+  async schedule(options: ScheduleOptions): Promise<void> {
+    const definition = await this.definitionOf(options);
+    await this.prepare(labelOf(definition.id));
+    await this.change(async (scope) => {
+      const { adoption, directory } = this.host;
+      const { event } = options;
+      if (typeof event !== 'string' && (event.version ?? 1) > 1) {
+        await adoption.require('eventVersions', `The event's version in ${labelOf(definition.id)}`, scope);
+      }
+      if (!directory.isRecorded(SHARED_TIMERS)) await this.recordSharedTimers(scope);
+      const { row, now } = await this.rows.reserve(definition.id, scope);
+      refuseDeclared(row);
+      await this.timers.set(definition, row, now, scope);
+    });
+  }
+
+  async unschedule(id: string): Promise<boolean> {
+    if (typeof id !== 'string') throw new TypeError("A schedule's id must be a string.");
+    if (!this.host.isFollowing) await this.host.follow();
+    if (!isStorable(id) || !(await this.hasTable())) return false;
+    return this.change(async (scope) => {
+      const row = (await this.rows.lock(id, scope))?.row;
+      refuseDeclared(row);
+      if (row) await this.timers.remove(row, scope);
+      return row !== undefined;
+    });
+  }
+
+  async list(options: SchedulesOptions): Promise<ScheduleRecord[]> {
+    checkKnown('Outbox.schedules', options, 'limit after');
+    const { after = '' } = options;
+    const limit = options.limit === undefined ? Infinity : whole('limit', options.limit);
+    if (typeof after !== 'string' || !isStorable(after)) throw new TypeError("after must be a schedule's id.");
+    await this.host.ready();
+    if (!(await this.hasTable())) return [];
+
+    const rows: ScheduleRow[] = [];
+    for (
+      let page: ScheduleRow[] | undefined;
+      (!page || page.length === PAGE) && rows.length < limit;
+      rows.push(...page)
+    ) {
+      page = await this.rows.page(page?.at(-1)?.id ?? after, Math.min(PAGE, limit - rows.length));
+    }
+    const live = (await this.host.store.registry.relays()).filter(({ expired }) => !expired);
+    const listeners = new Set(live.flatMap((relay) => Object.keys(relay.listeners)));
+    const events = new Set(live.flatMap((relay) => Object.values(relay.listeners).flat()));
+    return rows.map((row) => recordOf(row, row.event === null ? listeners.has(row.id) : events.has(row.event)));
+  }
+
+  /**
+   * Runs the shared timers here once any instance has made a schedule. The list of listeners, which is read anyway,
+   * says so, and an application without schedules pays nothing.
+   */
+  noticeSharedTimers(): void {
+    const { directory, settings, relay } = this.host;
+    if (!directory.isRecorded(SHARED_TIMERS) || directory.local.has(SHARED_TIMERS)) return;
+    directory.add(new Listener(this.timers.listener(SHARED_TIMERS, 'The timers of schedules'), settings));
+    // If this fails, the next renewal of the lease tells the others.
+    this.host.background(() => relay?.attend().catch(ignore));
+  }
+
+  /** Throws unless schedules can be stored. `label` names the one that is about to be. */
+  async prepare(label: string): Promise<void> {
+    if (!this.host.isFollowing) await this.host.follow();
+    if (await this.hasTable()) return;
+    throw new OutboxSchemaError(
+      `There is no table for ${label} yet. Run the SQL that \`oncommit migrate --print --missing\` shows, or set ` +
+        'migrate: true.',
+    );
+  }
+
+  /** A change takes several writes, so one that fails leaves the caller's transaction unable to commit. */
+  change<T>(work: (scope: Scope) => Promise<T>): Promise<T> {
+    const { database } = this.host;
+    const plan = database.currentScope() ? JOIN : OWN_TRANSACTION;
+    return database.run(plan, () => work(database.currentScope() as Scope));
+  }
+
+  /** Someone may have migrated since this instance started. */
+  private async hasTable(): Promise<boolean> {
+    const { sql } = this.host;
+    if (!sql || sql.has(schedulesAddition.component)) return true;
+    await sql.readVersions();
+    return sql.has(schedulesAddition.component);
+  }
+
+  private async recordSharedTimers(scope: Scope): Promise<void> {
+    const { store, directory, announcer } = this.host;
+    await store.registry.saveListener(SHARED_TIMERS, {});
+    scope.store.afterCommit(async () => {
+      if (directory.isRecorded(SHARED_TIMERS)) return;
+      await directory.refresh();
+      announcer.changed();
+    });
+  }
+
+  /** Refuses now whatever would keep a tick from being stored. */
+  private async definitionOf(options: ScheduleOptions): Promise<Definition> {
+    const { settings, directory, database } = this.host;
+    const { payloadBytes: maxBytes, payloadDepth: maxDepth, nameLength } = settings.limits;
+    if (typeof options?.id !== 'string' || options.id === '') {
+      throw new TypeError("Outbox.schedule needs an id, such as { id: 'report.42' }.");
+    }
+    const label = labelOf(options.id);
+    checkKnown(`Outbox.schedule, for ${label},`, options, `${TIMING_OPTIONS} cron event payload`);
+    checkName(`The id of ${label}`, options.id, nameLength);
+    const timing = timingOf(options.cron, options, label);
+    if (!options.event) throw new TypeError(`Outbox.schedule needs an event for ${label}.`);
+    const event = checkName(`The event name of ${label}`, nameOf(options.event), nameLength);
+
+    const known = typeof options.event === 'string' ? database.runtime.events.definitions.get(event) : options.event;
+    const checking = checkPayload(known, options.payload);
+    // Without a wait, the payload is copied before the caller can change it.
+    const { payload, version, unchanged } = checking instanceof Promise ? await checking : checking;
+    const text = encodeValue(payload, { what: `The payload of ${label}`, maxBytes, maxDepth });
+    for (const { listener, path } of directory.routesOf(event)) {
+      const what = `The key of ${label} for '${listener}'`;
+      if (path !== null) checkName(what, keyAt(payload, path, what) ?? '', nameLength);
+    }
+    return { ...timing, event, payload: withVersion(text, version), unchanged };
+  }
+}
+
+function refuseDeclared(row: ScheduleRow | undefined): void {
+  if (!row || row.event !== null) return;
+  throw new OutboxUsageError(
+    `A @DurableCron declares ${labelOf(row.id)}. Change it in the code. Once that code is gone, Outbox.retire removes it.`,
+  );
+}
+
+function recordOf(row: ScheduleRow, attended: boolean): ScheduleRecord {
+  const { id, cron, timeZone, missed, overlap, event, payload, nextAt, lastAt } = row;
+  return {
+    id,
+    cron,
+    timeZone,
+    missed,
+    overlap,
+    event: event ?? undefined,
+    payload: payload === null ? undefined : decodePayload(payload),
+    nextTickAt: new Date(nextAt),
+    lastTickAt: lastAt === null ? undefined : new Date(lastAt),
+    attended,
+  };
+}
