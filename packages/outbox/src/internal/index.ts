@@ -27,5 +27,6 @@ export type { ListenerDefinition } from '../listeners/listener.js';
 export { engineOf } from '../engine/outbox.js';
 export type { DirectEvent } from '../publishing/recorder.js';
 export { keyAt } from '../listeners/key-path.js';
+export { snoozeOf } from '../listeners/snooze.js';
 export { whole } from '../options.js';
 export { statusesOf } from '../operations/operations.js';

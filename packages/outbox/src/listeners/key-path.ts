@@ -19,6 +19,10 @@ type PathsVia<Field extends string, Value, Depth extends unknown[]> = unknown ex
       ? never
       : `${Field}.${Paths<Value, [...Depth, unknown]>}`;
 
+export function isPath(path: unknown): path is string {
+  return typeof path === 'string' && !path.split('.').includes('');
+}
+
 /** The key at `path`, as text. Undefined if the payload has nothing there. `what` starts the error's message. */
 export function keyAt(payload: unknown, path: string, what: string): string | undefined {
   let value = payload;

@@ -7,7 +7,8 @@ import { decodePayload, formOf, SCHEDULE_HEADER, versionOf, type StoredEvent } f
 import type { Delivery } from '../delivery.js';
 import { milliseconds, whole, type Settings } from '../options.js';
 import type { Subscriptions } from '../store/store.js';
-import type { KeyPath } from './key-path.js';
+import { isPath, type KeyPath } from './key-path.js';
+import { limitsOf, type Limit, type Limits } from './limit.js';
 
 /** `'hold'` makes the later deliveries of a dead delivery's key wait for it. `'skip'` lets them pass. */
 export type OnDead = 'hold' | 'skip';
@@ -28,6 +29,8 @@ export interface DurableEventListenerOptions<Payload = any> {
   groupCommit?: number;
   /** Default `'hold'`. */
   onDead?: OnDead;
+  /** Bounds its attempts across all instances, and lets groups take turns. Every limit of a list applies. */
+  limit?: Limit<Payload> | readonly Limit<Payload>[];
 }
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as above
@@ -59,6 +62,7 @@ export class Listener {
   readonly groupCommit: number;
   readonly timeout: number | undefined;
   readonly schedule: RetrySchedule;
+  readonly limits: Limits | undefined;
   private readonly definitions: ReadonlyMap<string, EventDefinition>;
   private readonly policies: readonly (RetryPolicy | undefined)[];
 
@@ -75,6 +79,7 @@ export class Listener {
     this.definitions = new Map(definition.definitions?.map((event) => [event.name, event]));
     this.policies = [...settings.retry, definition.retry];
     this.schedule = new RetrySchedule(...this.policies);
+    this.limits = limitsOf(definition.limit, label);
 
     if (definition.transaction) new Plan(label, definition.transaction);
     if (onDead !== 'hold' && onDead !== 'skip' && typeof onDead !== 'function') {
@@ -82,7 +87,7 @@ export class Listener {
     }
     for (const [name, path] of Object.entries(events)) {
       checkName(`An event name of ${label}`, name, settings.limits.nameLength);
-      if (path === null || (typeof path === 'string' && !path.split('.').includes(''))) continue;
+      if (path === null || isPath(path)) continue;
       throw new TypeError(
         `The key of ${label} must be a path into the payload, such as 'order.id', so that instances without its ` +
           'code can work it out. For a computed key, pass `key` to publish().',

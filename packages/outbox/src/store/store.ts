@@ -100,8 +100,11 @@ export interface Queue {
   fail(id: number, token: string, failure: Failure): Promise<void>;
   /** Gives rows up, with no attempt counted. */
   release(ids: readonly number[], token: string, state: State): Promise<void>;
-  /** Gives rows up for `delay` milliseconds, with no attempt counted. They keep their place in their key's line. */
-  postpone(ids: readonly number[], token: string, delay: number): Promise<void>;
+  /**
+   * Gives rows up for some milliseconds or until a date, with no attempt counted. They keep their place in their key's
+   * line.
+   */
+  postpone(ids: readonly number[], token: string, until: number | Date): Promise<void>;
   /** Marks a suspect as running alone. False if it no longer carries the token. */
   isolate(id: number, token: string): Promise<boolean>;
   peek(listeners: readonly string[]): Promise<NextWork[]>;

@@ -3,6 +3,7 @@ import { headersOf, idempotencyKeyOf, ROW } from '../../codec/stored-event.js';
 import type { Delivery } from '../../delivery.js';
 import { diagnostics, type OutboxDiagnostic } from '../../diagnostics.js';
 import type { Listener } from '../../listeners/listener.js';
+import { snoozeOf } from '../../listeners/snooze.js';
 import { sizeOf, Suspicion, type ClaimedRow } from '../../store/rows.js';
 
 /** The rows that one statement took from the store. It is open until each has been settled. */
@@ -28,9 +29,10 @@ const SMALL_ROW = 1024;
 export class Job {
   /**
    * An `unreadable` job has a payload that no further attempt would accept. A `postponed` one could not run for a
-   * reason that will pass. With no outcome it did not run, or was withdrawn. The last two count no attempt.
+   * reason that will pass, and a `snoozed` one asked to run later. With no outcome it did not run, or was withdrawn.
+   * The last three count no attempt.
    */
-  outcome: 'succeeded' | 'failed' | 'unreadable' | 'postponed' | undefined;
+  outcome: 'succeeded' | 'failed' | 'unreadable' | 'postponed' | 'snoozed' | undefined;
   error: unknown;
   /** Its outcome is stored. */
   closed = false;
@@ -76,10 +78,19 @@ export class Job {
     return new Promise((resolve, reject) => {
       if (this.stop) return reject(this.stop.reason);
       this.interrupt = reject;
-      const result = work();
-      // Resolving with a promise would take two more turns of the microtask queue for each delivery.
-      if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') resolve(result);
-      else (result as PromiseLike<unknown>).then(resolve, reject);
+      const fail = (error: unknown): void => {
+        // No `rollbackOnError` rule may commit the work of a delivery that will run again.
+        if (scope?.state === 'open' && snoozeOf(error) !== undefined) void scope.rollback(error);
+        reject(error);
+      };
+      try {
+        const result = work();
+        // Resolving with a promise would take two more turns of the microtask queue for each delivery.
+        if (typeof (result as PromiseLike<unknown> | undefined)?.then !== 'function') resolve(result);
+        else (result as PromiseLike<unknown>).then(resolve, fail);
+      } catch (error) {
+        fail(error);
+      }
     });
   }
 

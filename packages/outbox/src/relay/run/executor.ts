@@ -57,6 +57,7 @@ export class Executor {
     if (job.outcome === 'succeeded') outcomes.complete(job);
     else if (job.outcome === 'failed' || job.outcome === 'unreadable') outcomes.markDead(job, { attempted: true });
     else if (job.outcome === 'postponed') outcomes.postpone(job);
+    else if (job.outcome === 'snoozed') outcomes.snooze(job);
     else outcomes.handBack(job);
   }
 }

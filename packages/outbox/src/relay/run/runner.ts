@@ -5,6 +5,7 @@ import { decodeValue } from '../../codec/values.js';
 import type { Delivery } from '../../delivery.js';
 import { LeaseLostError, ListenerTimeoutError, OutboxUsageError } from '../../errors.js';
 import type { Listener } from '../../listeners/listener.js';
+import { snoozeOf } from '../../listeners/snooze.js';
 import type { OutboxContext } from '../../options.js';
 import type { TaskHost } from '../../repeater.js';
 import type { Job, Lane } from '../claim/job.js';
@@ -129,6 +130,7 @@ export class Runner {
     job.error = connectionTrouble ?? error;
     if (job.withdrawn) return;
     if (connectionTrouble !== undefined || error instanceof NewerVersionError) job.outcome = 'postponed';
+    else if (snoozeOf(error) !== undefined) job.outcome = 'snoozed';
     else if (!isRead && error instanceof InvalidPayloadError) job.outcome = 'unreadable';
     else if (error instanceof LeaseLostError) this.parts.logger.warn(error.message);
     else job.outcome = 'failed';

@@ -1,5 +1,6 @@
 import { NewerVersionError } from '@oncommit/core/internal';
 import type { Listener } from '../../listeners/listener.js';
+import { snoozeOf } from '../../listeners/snooze.js';
 import { LONGEST_DURATION, type Settings } from '../../options.js';
 import type { TaskHost } from '../../repeater.js';
 import { State } from '../../store/rows.js';
@@ -70,6 +71,11 @@ export class Outcomes {
       );
     }
     settlement.postpone(job, this.pauseFor(job));
+    this.stopLane(job);
+  }
+
+  snooze(job: Job): void {
+    this.parts.settlement.postpone(job, snoozeOf(job.error) ?? 0);
     this.stopLane(job);
   }
 

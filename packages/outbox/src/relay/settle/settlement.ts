@@ -21,7 +21,7 @@ export class Settlement {
   private readonly completed: Job[] = [];
   private readonly failed: { job: Job; failure: Failure }[] = [];
   private readonly handedBack: Job[] = [];
-  private readonly postponed: { job: Job; delay: number }[] = [];
+  private readonly postponed: { job: Job; until: number | Date }[] = [];
   private readonly parked: Job[] = [];
   /** Keys whose next delivery may be free to run, once all the above is stored. */
   private keys = new Set<string>();
@@ -48,8 +48,8 @@ export class Settlement {
   }
 
   /** Puts the job off, with no attempt counted. It keeps its place in its key. */
-  postpone(job: Job, delay: number): void {
-    this.postponed.push({ job, delay });
+  postpone(job: Job, until: number | Date): void {
+    this.postponed.push({ job, until });
   }
 
   handBack(job: Job): void {
@@ -105,11 +105,16 @@ export class Settlement {
   }
 
   private async writePostponed(count: number): Promise<void> {
-    const entries = this.postponed.slice(0, count);
-    for (const delay of new Set(entries.map((entry) => entry.delay))) {
-      const jobs = entries.filter((entry) => entry.delay === delay).map(({ job }) => job);
-      await this.inBatches(jobs, jobs.length, (ids, token) => this.store.queue.postpone(ids, token, delay));
-      this.events.dueIn(delay);
+    const batches = new Map<string, { until: number | Date; jobs: Job[] }>();
+    for (const { job, until } of this.postponed.slice(0, count)) {
+      const name = JSON.stringify(until);
+      if (!batches.has(name)) batches.set(name, { until, jobs: [] });
+      batches.get(name)?.jobs.push(job);
+    }
+    for (const { until, jobs } of batches.values()) {
+      await this.inBatches(jobs, jobs.length, (ids, token) => this.store.queue.postpone(ids, token, until));
+      // Only the store's clock can say how far off a date is.
+      this.events.dueIn(typeof until === 'number' ? until : 0);
     }
     this.postponed.splice(0, count);
   }

@@ -57,8 +57,9 @@ export class MemoryQueue implements Queue {
     this.giveUp(ids, token, { state });
   }
 
-  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
-    this.giveUp(ids, token, { state: State.SCHEDULED, dueAt: this.now() + delay });
+  async postpone(ids: readonly number[], token: string, until: number | Date): Promise<void> {
+    const dueAt = typeof until === 'number' ? this.now() + until : Math.max(this.now(), until.getTime());
+    this.giveUp(ids, token, { state: State.SCHEDULED, dueAt });
   }
 
   private giveUp(ids: readonly number[], token: string, changes: Partial<MemoryRow>): void {

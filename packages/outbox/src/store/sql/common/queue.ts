@@ -14,7 +14,7 @@ export abstract class SqlQueue extends Tables implements Queue {
   abstract readonly largestClaim: number;
   abstract claim(request: ClaimRequest): Promise<Claimed>;
   abstract release(ids: readonly number[], token: string, state: State): Promise<void>;
-  abstract postpone(ids: readonly number[], token: string, delay: number): Promise<void>;
+  abstract postpone(ids: readonly number[], token: string, until: number | Date): Promise<void>;
   abstract promote(listener: string, limit: number): Promise<number>;
   abstract recover(token: string): Promise<number>;
   abstract prune(limit: number): Promise<number>;
@@ -54,6 +54,13 @@ export abstract class SqlQueue extends Tables implements Queue {
 
   async claimTokens(): Promise<string[]> {
     return (await this.select(this.selectClaimTokens())).map((row) => row.token as string);
+  }
+
+  /** The `due_at` of a postponed row. A date in the past must not put it ahead of the rows that have waited. */
+  protected dueAt(until: number | Date): Sql {
+    const { now } = this;
+    if (typeof until === 'number') return sql`${now} + ${until}`;
+    return sql`CASE WHEN ${until.getTime()} > ${now} THEN ${until.getTime()} ELSE ${now} END`;
   }
 
   /** Fetches the content that `contentUpTo` withheld. A row that has lost its token since is left out. */

@@ -70,9 +70,9 @@ export class MysqlQueue extends SqlQueue {
       WHERE id IN (${numbers(ids)}) AND token = ${token}`);
   }
 
-  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+  async postpone(ids: readonly number[], token: string, until: number | Date): Promise<void> {
     await this.change(sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY)
-      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.now} + ${delay}
+      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.dueAt(until)}
       WHERE id IN (${numbers(ids)}) AND token = ${token}`);
   }
 

@@ -56,9 +56,9 @@ export class PostgresQueue extends SqlQueue {
       WHERE id = ${anyOf(ids)} AND token = ${token}`);
   }
 
-  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+  async postpone(ids: readonly number[], token: string, until: number | Date): Promise<void> {
     await this.change(sql`UPDATE ${this.deliveries}
-      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.now} + ${delay}
+      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.dueAt(until)}
       WHERE id = ${anyOf(ids)} AND token = ${token}`);
   }
 

@@ -52,9 +52,9 @@ export class SqliteQueue extends SqlQueue {
       WHERE id IN (${each(ids)}) AND token = ${token}`);
   }
 
-  async postpone(ids: readonly number[], token: string, delay: number): Promise<void> {
+  async postpone(ids: readonly number[], token: string, until: number | Date): Promise<void> {
     await this.change(sql`UPDATE ${this.deliveries}
-      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.now} + ${delay}
+      SET state = ${SCHEDULED}, token = NULL, suspicion = ${NOT_ISOLATED}, due_at = ${this.dueAt(until)}
       WHERE id IN (${each(ids)}) AND token = ${token}`);
   }
 

@@ -1,0 +1,80 @@
+import type { Duration } from '@oncommit/resilience';
+import { checkKnown } from '@oncommit/resilience/internal';
+import { milliseconds, whole } from '../options.js';
+import { isPath, type KeyPath } from './key-path.js';
+
+/** A bound on one listener's attempts that holds across all instances. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- an event given by name has no type to check against
+export interface Limit<Payload = any> {
+  /** At most `max` attempts start in any span of `per`. */
+  rate?: { max: number; per: Duration };
+  /** At most this many attempts run at once. */
+  concurrency?: number;
+  /** A path into the payload. Each of its values gets the limit to itself, and they take turns. */
+  by?: KeyPath<Payload>;
+}
+
+/** One number of a `Limit`. */
+export interface Rule {
+  /** What its permits are stored under. It leaves out `max`, so that a deploy which changes that keeps the count. */
+  readonly id: string;
+  readonly max: number;
+  /** The span of a rate. 0 for a concurrency. */
+  readonly per: number;
+  /** Which of the paths it goes by. -1 if all deliveries count together. */
+  readonly path: number;
+}
+
+/** A listener's `limit`, checked. */
+export interface Limits {
+  readonly rules: readonly Rule[];
+  /** Every `by`. Their values together are a delivery's group. */
+  readonly paths: readonly string[];
+}
+
+const MOST_PATHS = 8;
+
+/** Undefined if there is nothing to limit. */
+export function limitsOf(option: Limit | readonly Limit[] | undefined, label: string): Limits | undefined {
+  const limits = (option === undefined ? [] : [option].flat()).map((limit) => check(limit, label));
+  if (limits.length === 0) return undefined;
+  const paths = [...new Set(limits.flatMap(({ by }) => by ?? []))].sort();
+  if (paths.length > MOST_PATHS) throw new TypeError(`The limit of ${label} may go by at most ${MOST_PATHS} paths.`);
+
+  const rules = new Map<string, Rule>();
+  const add = (max: number, per: number, by = ''): void => {
+    const id = `${per}:${by}`;
+    rules.set(id, { id, max: Math.min(max, rules.get(id)?.max ?? max), per, path: paths.indexOf(by) });
+  };
+  for (const { rate, concurrency, by } of limits) {
+    if (concurrency !== undefined) add(whole(`The limit.concurrency of ${label}`, concurrency), 0, by);
+    if (rate === undefined) continue;
+    const per = milliseconds(`The limit.rate.per of ${label}`, rate.per, 1);
+    add(whole(`The limit.rate.max of ${label}`, rate.max), per, by);
+  }
+  return { rules: [...rules.values()], paths };
+}
+
+/** The `per` of a rule that another instance has stored permits under. */
+export function spanOf(ruleId: string): number {
+  return parseInt(ruleId, 10);
+}
+
+function check(limit: Limit, label: string): Limit {
+  const what = `The limit of ${label}`;
+  const example = "such as { rate: { max: 10, per: '1s' }, concurrency: 5, by: 'accountId' }";
+  if (typeof limit !== 'object' || limit === null) throw new TypeError(`${what} must be an object, ${example}.`);
+  checkKnown(what, limit, 'rate concurrency by');
+  const { rate, concurrency, by } = limit;
+  if (rate === undefined && concurrency === undefined && by === undefined) {
+    throw new TypeError(`${what} needs a rate, a concurrency or a by, ${example}.`);
+  }
+  if (rate !== undefined && (typeof rate !== 'object' || rate === null)) {
+    throw new TypeError(`The limit.rate of ${label} must be an object, such as { max: 10, per: '1s' }.`);
+  }
+  checkKnown(`The limit.rate of ${label}`, rate, 'max per');
+  if (by !== undefined && !isPath(by)) {
+    throw new TypeError(`The limit.by of ${label} must be a path into the payload, such as 'account.id'.`);
+  }
+  return limit;
+}
