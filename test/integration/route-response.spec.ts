@@ -1,7 +1,7 @@
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Controller, Get, Res } from '@nestjs/common';
+import { Controller, Get, Res, UnauthorizedException } from '@nestjs/common';
 import { ExpressAdapter } from '@nestjs/platform-express';
 import { FastifyAdapter } from '@nestjs/platform-fastify';
 import { Test } from '@nestjs/testing';
@@ -126,6 +126,24 @@ describeWith('postgres', 'a @Transactional route that answers through @Res()', (
         statuses.push((await get(path as string)).status);
       }
       expect(statuses).toEqual([500, 409, 202]);
+    });
+
+    it('keeps the headers that it set for its own error, and drops those that it set for a failed commit', async () => {
+      const headerAfter = async (end) => {
+        route = async (response) => (response.header('x-seat', '7'), end());
+        return (await get()).headers.get('x-seat');
+      };
+      expect(await headerAfter(() => Promise.reject(new UnauthorizedException()))).toBe('7');
+      expect(await headerAfter(() => book('taken'))).toBe(null);
+    });
+
+    it('may fill a buffer again once its write has called back', async () => {
+      route = async (response) => {
+        const buffer = Buffer.alloc(1);
+        for (const letter of 'ok') await new Promise((resolve) => raw(response).write(buffer.fill(letter), resolve));
+        raw(response).end();
+      };
+      expect(await (await get()).text()).toBe('ok');
     });
 
     it('sends only the answer of the attempt that commits', async () => {

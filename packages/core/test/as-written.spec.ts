@@ -173,6 +173,12 @@ describe('an override with no decorator', () => {
     expect(warnings).toHaveLength(1);
   });
 
+  it('still runs on an object that was made by hand, after an application has used its class', async () => {
+    const Orders = family();
+    await startApp([Orders]);
+    expect(await new Orders().create()).toBe(false);
+  });
+
   it('can be left out with @NoTransactional, for the classes below it too', async () => {
     class Plain extends family() {
       @NoTransactional() override async create() {

@@ -6,6 +6,12 @@ import type { MethodInfo } from './method-layers.js';
 
 type Work = () => unknown;
 
+interface Attempt {
+  readonly scope: Scope;
+  readonly held: HeldResponse;
+  threw: boolean;
+}
+
 /** The index of the method's `@Res()` parameter, or -1. */
 export function responseParameterOf({ prototype, key }: MethodInfo): number {
   // Nest lists a route's parameters as `type:index`. Type 1 is @Res().
@@ -26,16 +32,26 @@ export function answerAfterCommit(
 ): unknown {
   if (!isResponse(response)) return propagate(work);
   const callers = database.currentScope();
-  let attempt: { scope: Scope; held: HeldResponse } | undefined;
+  let attempt: Attempt | undefined;
 
   const outcome = propagate(() => {
     const scope = database.currentScope();
     if (!scope || scope === callers || scope.parent) return work();
     attempt?.held.discard();
     const held = holdResponse(response);
-    attempt = { scope, held };
+    const current: Attempt = (attempt = { scope, held, threw: false });
     // A synchronous route becomes asynchronous, or a failed commit would have no one to report to.
-    return promiseOf(work).finally(() => held.routeReturned());
+    return promiseOf(work).then(
+      (result) => {
+        held.routeReturned();
+        return result;
+      },
+      (error: unknown) => {
+        held.routeReturned();
+        current.threw = true;
+        throw error;
+      },
+    );
   });
   if (!(outcome instanceof Promise)) return outcome;
 
@@ -45,10 +61,17 @@ export function answerAfterCommit(
       return result;
     },
     async (error: unknown) => {
-      // `rollbackOnError` may have let the work commit. And an answer that reports a failure is true either way.
-      if (attempt?.scope.state === 'committed' || attempt?.held.reportsFailure) await attempt.held.release();
+      if (attempt && holdsDespiteFailure(attempt)) await attempt.held.release();
       else attempt?.held.discard();
       throw error;
     },
   );
+}
+
+/**
+ * `rollbackOnError` may have let the work commit. An answer that reports a failure is true either way. And a route that
+ * only set headers and then threw, as one does to clear a cookie with a 401, meant them for its error.
+ */
+function holdsDespiteFailure({ scope, held, threw }: Attempt): boolean {
+  return scope.state === 'committed' || held.reportsFailure || (threw && !held.hasBegun);
 }

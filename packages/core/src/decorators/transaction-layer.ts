@@ -36,6 +36,8 @@ function inTransaction(inner: Method, method: MethodInfo, options: TransactionOp
 
   return function (...args) {
     const runtime = runtimeOf(this);
+    // Whether an override has this layer depends on what else the process has run, so it demands no runtime.
+    if (!runtime && source === 'override') return inner.apply(this, args);
     if (!runtime && mayBeHelper) return callHelper(() => inner.apply(this, args), method.label);
     let called = false;
     const work = (): unknown => {

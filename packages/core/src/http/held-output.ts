@@ -58,6 +58,10 @@ export class HeldOutput {
     return this.ended && this.status >= 400;
   }
 
+  get hasBegun(): boolean {
+    return this.head !== undefined || this.sources.length > 0;
+  }
+
   routeReturned(): void {
     this.routeRuns = false;
   }
@@ -97,8 +101,11 @@ export class HeldOutput {
       this.head = headOf(this.response);
       this.status = name === 'writeHead' ? Number(args[0]) : this.head.status;
     }
-    // The route may wait for its callback.
-    if (typeof args.at(-1) === 'function') process.nextTick(args.pop() as () => void);
+    // The route may wait for its callback, and then fill the same buffer again.
+    if (typeof args.at(-1) === 'function') {
+      process.nextTick(args.pop() as () => void);
+      if (ArrayBuffer.isView(args[0])) args[0] = Buffer.from(args[0] as Uint8Array);
+    }
     this.calls.push(call);
     this.ended = name === 'end';
     if (name === 'write') this.bytes += (args[0] as { length?: number } | undefined)?.length ?? 0;

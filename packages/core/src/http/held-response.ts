@@ -14,6 +14,8 @@ interface Reply extends HasHead {
 export interface HeldResponse {
   /** Whether the route gave a whole answer, with a status of 400 or above. */
   readonly reportsFailure: boolean;
+  /** Whether the route has done more than set a status and headers. */
+  readonly hasBegun: boolean;
   /** From here on the route cannot be waiting for its answer to leave. */
   routeReturned(): void;
   /** Sends what was kept back. */
@@ -72,6 +74,10 @@ class HeldReply implements HeldResponse {
 
   get reportsFailure(): boolean {
     return this.answer ? this.answer.head.status >= 400 : this.output.reportsFailure;
+  }
+
+  get hasBegun(): boolean {
+    return this.answer !== undefined || this.output.hasBegun;
   }
 
   routeReturned(): void {
