@@ -244,6 +244,24 @@ describe('a lazy module', () => {
     expect(await delivered()).toEqual(['durable a', 'local a']);
   });
 
+  it('does not double the listeners of a running module that it imports', async () => {
+    const shared = moduleOf({ providers: [Listeners, orderWorkflow()], exports: [Listeners] });
+    await start([], { after: [shared] });
+    const again = { provide: 'again', inject: [Listeners], useFactory: (listeners) => listeners };
+    await load(moduleOf({ imports: [shared], providers: [again] }));
+    await publish('a');
+    expect(await delivered()).toEqual(['durable a', 'local a', 'step a']);
+  });
+
+  it('may bring WorkflowModule with it', async () => {
+    const imports = [TransactionalModule.register({ adapters: new MemoryTransactionAdapter() })];
+    app = await Test.createTestingModule({ imports: [...imports, OutboxModule.register({ relay: false })] }).compile();
+    await app.init();
+    await load(moduleOf({ imports: [WorkflowModule.register()], providers: [orderWorkflow()] }));
+    await publish('a');
+    expect(await delivered()).toEqual(['step a']);
+  });
+
   it('has its durable listeners served by the running relay', async () => {
     await start([], { outbox: OutboxModule.register() });
     await load(moduleOf({ providers: [Listeners] }));

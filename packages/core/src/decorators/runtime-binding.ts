@@ -35,10 +35,11 @@ export function onBind(prototype: object, hook: BindHook): void {
 
 /** The instance's own application; for one made by hand, that of the transaction it is called in. */
 export function runtimeOf(instance: unknown): Runtime | undefined {
-  return (
-    (instance as { [RUNTIME]?: Runtime } | undefined)?.[RUNTIME] ??
-    (currentFrame()?.database?.runtime as Runtime | undefined)
-  );
+  return ownRuntimeOf(instance) ?? (currentFrame()?.database?.runtime as Runtime | undefined);
+}
+
+export function ownRuntimeOf(instance: unknown): Runtime | undefined {
+  return (instance as { [RUNTIME]?: Runtime } | undefined)?.[RUNTIME];
 }
 
 export function missingRuntime(label: string): TransactionSetupError {

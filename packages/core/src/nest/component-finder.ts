@@ -2,7 +2,15 @@ import { ContextIdFactory, ModuleRef, type ModulesContainer } from '@nestjs/core
 import { labelOf } from '../decorators/method-layers.js';
 import type { MethodMark } from '../decorators/method-marks.js';
 import { TransactionSetupError } from '../common/errors.js';
-import { isFactory, stateOf, waitsForNest, wrappersOf, type NestModule, type Wrapper } from './nest-internals.js';
+import {
+  isFactory,
+  Originals,
+  stateOf,
+  waitsForNest,
+  wrappersOf,
+  type NestModule,
+  type Wrapper,
+} from './nest-internals.js';
 
 /** A provider or controller of the application. */
 export interface Component {
@@ -27,11 +35,13 @@ export interface MarkedMethod<Value> {
 
 /** Finds the decorated providers and controllers of one application, in every scope. */
 export class ComponentFinder {
+  private readonly originals = new Originals();
+
   constructor(private readonly modules: ModulesContainer) {}
 
   /** Whether Nest is still making providers. */
   get hasPending(): boolean {
-    return [...wrappersOf(this.modules)].some(([wrapper]) => stateOf(wrapper) === 'pending');
+    return this.providers().some(({ wrapper }) => stateOf(wrapper) === 'pending');
   }
 
   /** Those whose class is known. For a singleton from a factory, that is once the factory has returned. */
@@ -48,10 +58,13 @@ export class ComponentFinder {
     const given = new Set<Wrapper>();
     return () => {
       // Several providers may hand out one object.
-      const instances = new Set<unknown>([...given].map(({ instance }) => instance));
+      const providers = this.providers();
+      const instances = new Set<unknown>(
+        providers.flatMap(({ wrapper, latest }) => (given.has(wrapper) ? [wrapper.instance, latest.instance] : [])),
+      );
       const found: Component[] = [];
-      for (const [wrapper, module] of wrappersOf(this.modules)) {
-        const component = given.has(wrapper) ? undefined : describe(wrapper, module);
+      for (const { wrapper, module } of providers) {
+        const component = given.has(wrapper) ? undefined : describe(wrapper, module, this.modules);
         if (!component || !accepts(component)) continue;
         given.add(wrapper);
         if (component.singleton && instances.has(component.singleton)) continue;
@@ -64,10 +77,19 @@ export class ComponentFinder {
 
   /** The marked methods of the providers that are still to be made, as far as their classes or tokens tell. */
   expectedMethods<Value>(mark: MethodMark<Value>): { value: Value; label: string }[] {
-    return [...wrappersOf(this.modules)].flatMap(([wrapper]) => {
+    return this.providers().flatMap(({ wrapper }) => {
       const prototype = stateOf(wrapper) === 'pending' ? declaredPrototypeOf(wrapper) : undefined;
       return prototype ? mark.on(prototype).map(({ key, value }) => ({ value, label: labelOf(prototype, key) })) : [];
     });
+  }
+
+  /** A provider that a lazy load has made again counts once, as the original, which had its lifecycle hooks. */
+  private providers(): { wrapper: Wrapper; latest: Wrapper; module: NestModule }[] {
+    return [...wrappersOf(this.modules)].map(([latest, module]) => ({
+      wrapper: this.originals.of(latest, module),
+      latest,
+      module,
+    }));
   }
 }
 
@@ -91,7 +113,7 @@ export function declaredPrototypeOf(wrapper: Wrapper): object | undefined {
   return typeof type === 'function' ? type.prototype : undefined;
 }
 
-function describe(wrapper: Wrapper, module: NestModule): Component | undefined {
+function describe(wrapper: Wrapper, module: NestModule, modules: ModulesContainer): Component | undefined {
   const state = stateOf(wrapper);
   if (state === 'singleton') {
     const singleton: unknown = wrapper.instance;
@@ -105,7 +127,9 @@ function describe(wrapper: Wrapper, module: NestModule): Component | undefined {
   return (
     prototype && {
       prototype,
-      isPending: waitsForNest(wrapper),
+      get isPending() {
+        return waitsForNest(wrapper, modules);
+      },
       singleton: undefined,
       resolve: resolverOf(wrapper, module),
     }

@@ -1,5 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { LazyModuleLoader, ModulesContainer } from '@nestjs/core';
+import type { Runtime } from '../runtime/runtime.js';
 
 /** The token of a provider that gives the application an event recorder, and then calls `recorderIsReady`. */
 export const RECORDER = Symbol.for('oncommit.recorder');
@@ -16,7 +17,7 @@ export class Discovery {
   private readonly loading = new AsyncLocalStorage<{ done: boolean }>();
   private loads = 0;
   private recorder: { ready: Promise<void>; resolve(): void } | undefined;
-  private hasRecorder = false;
+  private readonly recorded = new WeakSet<Runtime>();
 
   constructor(
     private readonly modules: ModulesContainer,
@@ -42,9 +43,13 @@ export class Discovery {
     return this.awaited.size === 0 && this.loads === 0;
   }
 
-  /** The package calls the returned function in its `onModuleInit`. From then on `search` follows each lazy module. */
+  /**
+   * The package calls the returned function in its `onModuleInit`. From then on `search` follows each lazy module.
+   * A package that is itself part of a lazy load gets no such hook, so its search starts with that load's end.
+   */
   addSearch(search: Step): Step {
-    this.awaited.add(search);
+    if (this.isInLazyLoad) this.searches.push(search);
+    else this.awaited.add(search);
     return async () => {
       await search();
       if (this.awaited.delete(search)) this.searches.push(search);
@@ -57,17 +62,23 @@ export class Discovery {
     this.followUps.push(step);
   }
 
+  /** Whether the application has a recorder that `runtime` has not been given. */
+  lacksRecorder(runtime: Runtime): boolean {
+    return !this.recorded.has(runtime) && [...this.modules.values()].some(({ providers }) => providers.has(RECORDER));
+  }
+
   /** A promise, if the application has a recorder that Nest is still making. */
-  pendingRecorder(): Promise<void> | undefined {
-    if (this.hasRecorder || ![...this.modules.values()].some(({ providers }) => providers.has(RECORDER))) return;
+  pendingRecorder(runtime: Runtime): Promise<void> | undefined {
+    if (!this.lacksRecorder(runtime)) return undefined;
     let resolve = (): void => {};
     this.recorder ??= { ready: new Promise((done) => (resolve = done)), resolve };
     return this.recorder.ready;
   }
 
-  recorderIsReady(): void {
-    this.hasRecorder = true;
+  recorderIsReady(runtime: Runtime): void {
+    this.recorded.add(runtime);
     this.recorder?.resolve();
+    this.recorder = undefined;
   }
 
   private async loadLazily<T>(load: () => Promise<T>): Promise<T> {

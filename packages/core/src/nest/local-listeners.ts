@@ -47,7 +47,7 @@ export class LocalListeners implements ListenerSearch {
   }
 
   waitForRecorder(name: string): Promise<void> | undefined {
-    const recorder = this.discovery.pendingRecorder();
+    const recorder = this.discovery.pendingRecorder(this.runtime);
     if (!recorder) return undefined;
     const patience = Math.max(...[...this.runtime.databases.values()].map(({ waitTimeout }) => waitTimeout));
     return within(patience, recorder, () => {

@@ -1,6 +1,6 @@
 import type { ModulesContainer } from '@nestjs/core';
 import { STATIC_CONTEXT } from '@nestjs/core/injector/constants.js';
-import { Scope, type Type } from '@nestjs/common';
+import { Scope, type InjectionToken, type Type } from '@nestjs/common';
 import { TransactionSetupError } from '../common/errors.js';
 
 // All that is used of the parts of Nest's container that its manual does not describe.
@@ -16,6 +16,32 @@ export function* wrappersOf(modules: ModulesContainer): Generator<[Wrapper, Nest
       if (!wrapper.isAlias) yield [wrapper, module];
     }
   }
+}
+
+/**
+ * Nest 10, and early releases of 11, make every provider of a lazy module and of its imports anew at each load. This
+ * tells such a copy from the provider that was there first.
+ */
+export class Originals {
+  private readonly byCollection = new WeakMap<object, Map<unknown, Wrapper>>();
+
+  of(wrapper: Wrapper, { providers, controllers }: NestModule): Wrapper {
+    const collection = providers.get(wrapper.token) === wrapper ? providers : controllers;
+    const known = this.byCollection.get(collection) ?? new Map<unknown, Wrapper>();
+    this.byCollection.set(collection, known);
+    // One that is pending may belong to a load that will fail.
+    if (!known.has(wrapper.token) && stateOf(wrapper) !== 'pending') known.set(wrapper.token, wrapper);
+    return known.get(wrapper.token) ?? wrapper;
+  }
+}
+
+/** Gives each application one value, although a lazy load may have Nest call our factories again. */
+export function perApplication<Value>(): (modules: ModulesContainer, make: () => Value) => Value {
+  const values = new WeakMap<ModulesContainer, Value>();
+  return (modules, make) => {
+    if (!values.has(modules)) values.set(modules, make());
+    return values.get(modules) as Value;
+  };
 }
 
 const loaded = new WeakSet<Wrapper>();
@@ -36,8 +62,35 @@ export function stateOf(wrapper: Wrapper): 'pending' | 'singleton' | 'scoped' {
 }
 
 /** Whether asking for an instance would mean waiting for a singleton that Nest is still making. */
-export function waitsForNest(wrapper: Wrapper): boolean {
-  return [...withDependencies(wrapper)].some((one) => stateOf(one) === 'pending');
+export function waitsForNest(wrapper: Wrapper, modules: ModulesContainer): boolean {
+  const needed = new Set([wrapper]);
+  for (const next of needed) {
+    const state = stateOf(next);
+    if (state === 'pending') return true;
+    if (state === 'singleton') continue;
+    // Nest may not look at a scoped provider's dependencies until the first request, so they are found by token.
+    for (const token of tokensNeededBy(next)) {
+      for (const { providers } of modules.values()) {
+        const dependency = providers.get(token);
+        if (dependency) needed.add(dependency);
+      }
+    }
+  }
+  return false;
+}
+
+function tokensNeededBy({ inject, metatype }: Wrapper): InjectionToken[] {
+  const read = <Entry>(key: string): Entry[] => (metatype && Reflect.getMetadata(key, metatype)) ?? [];
+  const stated: unknown[] = inject ?? [
+    ...read('design:paramtypes'),
+    ...read<{ param: unknown }>('self:paramtypes').map(({ param }) => param),
+    ...read<{ type: unknown }>('self:properties_metadata').map(({ type }) => type),
+  ];
+  return stated.map((dependency) => {
+    if (typeof dependency !== 'object' || dependency === null) return dependency;
+    const { forwardRef, token } = dependency as { forwardRef?: () => unknown; token?: unknown };
+    return forwardRef ? forwardRef() : token;
+  }) as InjectionToken[];
 }
 
 /** The wrapper, and all that it depends on as far as Nest has looked. */

@@ -9,10 +9,14 @@ import { refuseExtra } from '../common/extra-arguments.js';
 import { optionsProvider, type AsyncModuleOptions } from './async-options.js';
 import { ComponentFinder } from './component-finder.js';
 import { Discovery } from './discovery.js';
+import { FactoryProviders } from './factory-providers.js';
+import { perApplication } from './nest-internals.js';
 import { RuntimeLifecycle } from './runtime-lifecycle.js';
 import { Shutdown, SHUTDOWN_MODULES } from './shutdown.js';
 
 const OPTIONS = Symbol('TransactionalModuleOptions');
+const discoveryOf = perApplication<Discovery>();
+const factoriesOf = perApplication<FactoryProviders>();
 
 /** Turns on `@Transactional` and transactional events for the whole application. Import it once. */
 @Module({})
@@ -41,13 +45,19 @@ export class TransactionalModule {
         {
           provide: Discovery,
           inject: [ModulesContainer, LazyModuleLoader],
-          useFactory: (modules: ModulesContainer, loader: LazyModuleLoader) => new Discovery(modules, loader),
+          useFactory: (modules: ModulesContainer, loader: LazyModuleLoader) =>
+            discoveryOf(modules, () => new Discovery(modules, loader)),
         },
         {
           provide: RuntimeLifecycle,
           inject: [ModulesContainer, ComponentFinder, Discovery],
           useFactory: (modules: ModulesContainer, finder: ComponentFinder, discovery: Discovery) =>
-            new RuntimeLifecycle(modules, finder, discovery),
+            new RuntimeLifecycle(
+              modules,
+              finder,
+              discovery,
+              factoriesOf(modules, () => new FactoryProviders(modules)),
+            ),
         },
         {
           provide: TransactionManager,

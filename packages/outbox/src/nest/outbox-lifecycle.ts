@@ -34,7 +34,7 @@ export class OutboxLifecycle implements OnModuleInit, OnApplicationBootstrap {
     const early = new EarlyEvents(engine, discovery);
     discovery.afterSearch(() => early.storeForNewListeners());
     shutdown.beforeModulesAreDestroyed(() => engine.stop());
-    discovery.recorderIsReady();
+    discovery.recorderIsReady(engine.database.runtime);
   }
 
   async onModuleInit(): Promise<void> {
