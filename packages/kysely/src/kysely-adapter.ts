@@ -130,14 +130,13 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
       onGated('releaseSavepoint', (on, name) => on.end('commit', name)),
       onGated('rollbackToSavepoint', (on, name) => on.end('rollback', name).then(() => on.begin({}, name))),
       this.access.guard(this),
+      this.joinClient(),
     );
   }
 
-  /** An instance that was derived from a joined one has its overrides already. */
+  /** For an instance that was derived before another adapter installed the overrides on its original. */
   protected override installations(): [object, () => (() => void) | undefined][] {
-    const { client } = this;
-    const join = (): (() => void) => undoAll(this.access.redirectStatements?.(client), this.joinTransactions(client));
-    return [[client, () => (joinedInstances.has(client) ? undefined : join())]];
+    return [[this.client, () => this.joinClient()]];
   }
 
   protected override async proveJoining(probe: Probe): Promise<void> {
@@ -147,6 +146,13 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
     await probe('a builder', () => db.selectNoFrom(sql.lit(1).as('one')).execute());
     await probe('transaction()', () => this.client.transaction().execute(async () => {}));
     await probe('startTransaction()', async () => (await db.startTransaction().execute()).rollback().execute());
+  }
+
+  /** An instance that was derived from a joined one has its overrides already. */
+  private joinClient(): (() => void) | undefined {
+    const { client } = this;
+    if (joinedInstances.has(client)) return undefined;
+    return undoAll(this.access.redirectStatements?.(client), this.joinTransactions(client));
   }
 
   /** The callback form needs the callback itself, which the driver never sees. */
