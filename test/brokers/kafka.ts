@@ -85,7 +85,7 @@ function platformatic() {
 }
 
 // The mock makes each rebalance last about as long as the session timeout.
-const GROUP = { sessionTimeout: 3000, heartbeatInterval: 200 };
+export const GROUP = { sessionTimeout: 3000, heartbeatInterval: 200 };
 
 export const kafkaTransports = {
   kafkajs(brokers, { producer = {}, consumer = {} } = {}) {

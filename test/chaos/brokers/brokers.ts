@@ -1,5 +1,5 @@
 // What the chaos run needs of each broker: a transport for the services, and a place with a tap on it for itself.
-import { kafkaJs, kafkaTransports, startKafkaMock } from '../../brokers/kafka';
+import { GROUP, kafkaJs, kafkaTransports, startKafkaMock } from '../../brokers/kafka';
 import { connectNats, openNats, openRabbitMq, uniqueName } from '../../brokers/servers';
 
 /** Kafka's clients learn the brokers' addresses from the cluster, so no proxy can stand between them. */
@@ -10,7 +10,7 @@ const kafka = (client) => ({
     const mock = await startKafkaMock();
     const place = { topic: await mock.topic(), group: 'receiver', addresses: mock.brokers };
     const injector = kafkaTransports.kafkajs(mock.brokers);
-    const watcher = kafkaJs(mock.brokers).consumer({ groupId: uniqueName(), maxWaitTimeInMs: 20 });
+    const watcher = kafkaJs(mock.brokers).consumer({ ...GROUP, groupId: uniqueName(), maxWaitTimeInMs: 20 });
     await watcher.connect();
     await watcher.subscribe({ topics: [place.topic], fromBeginning: true });
     // Only the sender's messages have a content type.

@@ -97,6 +97,7 @@ export async function runChaos(broker, { accounts, entries, phases, log = (_line
     // Once these last messages are dead letters and no delivery is left, no duplicate can still be on its way.
     // Kafka keeps order only within a partition, so there each account's key gets one.
     await until(async () => (await sender.count('oncommit_deliveries')) === 0, PATIENCE);
+    await until(() => tapped.length >= accounts * entries, PATIENCE);
     await Promise.all(injections);
     const lastKeys = moveLeader
       ? (await sender.query('SELECT account FROM counters')).map((row) => row.account)
