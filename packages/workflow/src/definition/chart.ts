@@ -1,6 +1,13 @@
 import type { EventDefinition, EventRef } from '@oncommit/core';
 import { toMilliseconds, type RetryPolicy } from '@oncommit/resilience';
-import { listOf, type HandlerRef, type HookRef, type TransitionConfig, type WorkflowConfig } from './config.js';
+import {
+  listOf,
+  type HandlerRef,
+  type HookRef,
+  type TimeOf,
+  type TransitionConfig,
+  type WorkflowConfig,
+} from './config.js';
 import type { State } from '../state.js';
 import type { WorkflowDefinition } from './define-workflow.js';
 
@@ -15,12 +22,20 @@ export interface Transition {
   readonly to: State | undefined;
   readonly event: string | undefined;
   readonly after: number | undefined;
+  readonly at: DatedTimer | undefined;
   /** Whether `advance()` may take it. */
   readonly walkable: boolean;
   readonly guards: readonly HandlerRef[];
   readonly actions: readonly HandlerRef[];
   readonly retry: RetryPolicy | undefined;
   readonly onError: State | undefined;
+}
+
+/** The timer of a transition that has `at`. */
+export interface DatedTimer {
+  /** It is stored with the timer. It comes from what the transition does, so a deploy may reorder the transitions. */
+  readonly name: string;
+  readonly timeOf: TimeOf;
 }
 
 type Edge = Omit<Transition, 'variant'>;
@@ -36,6 +51,8 @@ export interface StateNode {
   readonly events: readonly string[];
   /** The distinct delays of its timers, in milliseconds. */
   readonly timers: readonly number[];
+  readonly datedTimers: readonly DatedTimer[];
+  readonly hasTimers: boolean;
   readonly auto: boolean;
 }
 
@@ -58,10 +75,11 @@ export class Chart {
     this.maxDeferred = config.maxDeferred ?? 100;
     this.transitions = config.transitions
       .flatMap((transition) => this.expand(transition))
-      .map((transition, index, all) => ({
-        ...transition,
-        variant: all.slice(0, index).filter((earlier) => isSameEdge(earlier, transition)).length,
-      }));
+      .map((transition, index, all) => {
+        const variant = all.slice(0, index).filter((earlier) => isSameEdge(earlier, transition)).length;
+        const at = transition.at && { ...transition.at, name: `${transition.at.name} ${variant}` };
+        return { ...transition, variant, at };
+      });
 
     // An object's keys are strings, so only the values in use tell which states are numbers.
     const used = [config.initial, ...this.transitions.flatMap(({ from, to, onError }) => [from, to, onError])];
@@ -76,6 +94,8 @@ export class Chart {
         transitions,
         events: Object.freeze(distinct(transitions.map(({ event }) => event))),
         timers: distinct(transitions.map(({ after }) => after)),
+        datedTimers: distinct(transitions.map(({ at }) => at)),
+        hasTimers: transitions.some(({ kind }) => kind === 'timer'),
         auto: transitions.some(({ kind }) => kind === 'auto'),
       };
     });
@@ -99,15 +119,18 @@ export class Chart {
   private expand(config: TransitionConfig): Edge[] {
     const after = config.after === undefined ? undefined : Math.ceil(toMilliseconds(config.after, 'after'));
     const events = listOf(config.on).map((event) => this.declare(event));
-    const kind = events.length > 0 ? 'event' : after !== undefined ? 'timer' : config.auto ? 'auto' : 'advance';
+    const effect = config.to ?? listOf(config.action).map(labelOf).join();
+    const at = config.at && { name: String(effect), timeOf: config.at };
+    const kind = events.length > 0 ? 'event' : after !== undefined || at ? 'timer' : config.auto ? 'auto' : 'advance';
     return listOf(config.from).flatMap((from) =>
       (kind === 'event' ? events : [undefined]).map((event) => ({
         kind,
-        group: `${kind} ${event ?? after ?? ''}`,
+        group: at ? 'at' : `${kind} ${event ?? after ?? ''}`,
         from,
         to: config.to,
         event,
         after,
+        at,
         walkable: kind === 'auto' || config.advance === true,
         guards: listOf(config.guard),
         actions: listOf(config.action),

@@ -21,7 +21,12 @@ export interface StateConfig {
   readonly defer?: OneOrMany<EventRef>;
 }
 
-/** It needs one of `on`, `after`, `auto` and `advance`. */
+/** Gives the time of a timer. With none, the entity gets no such timer. */
+// eslint-disable-next-line @typescript-eslint/no-explicit-any -- users' callbacks compile with no annotation
+export type TimeOf = (step: Pick<Step<any>, 'workflow' | 'id' | 'entity'>) => MaybeDate | PromiseLike<MaybeDate>;
+type MaybeDate = Date | null | undefined;
+
+/** It needs one of `on`, `after`, `at`, `auto` and `advance`. */
 export interface TransitionConfig<Name extends State = State> {
   readonly from: OneOrMany<Name>;
   /** Left out, only the action runs: the entity does not leave its state, and its timers keep running. */
@@ -29,6 +34,8 @@ export interface TransitionConfig<Name extends State = State> {
   readonly on?: OneOrMany<EventRef>;
   /** Taken once the entity has been in the state this long. */
   readonly after?: Duration;
+  /** Taken at the time that this gives when the entity enters the state. The past means now. */
+  readonly at?: TimeOf;
   /** Taken as soon as the entity is in the state, as a step of its own. */
   readonly auto?: boolean;
   /** `advance()` may take it. It may have `on` as well. */

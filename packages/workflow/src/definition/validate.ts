@@ -10,7 +10,7 @@ import type { WorkflowDefinition } from './define-workflow.js';
 const OPTIONS = {
   workflow: 'name initial states transitions guard onRejected retry onError maxAutoSteps maxDeferred',
   state: 'final enter exit defer',
-  transition: 'from to on after auto advance guard action retry onError',
+  transition: 'from to on after at auto advance guard action retry onError',
 };
 
 type Problems = Iterable<string>;
@@ -52,15 +52,16 @@ function* problemsOfForm(config: WorkflowConfig): Problems {
 }
 
 function* problemsOfTransition(where: string, transition: TransitionConfig): Problems {
-  const { from, to, on, after, auto, advance, retry } = transition;
-  const kinds = [listOf(on).length > 0, after !== undefined, auto].filter(Boolean).length;
+  const { from, to, on, after, at, auto, advance, retry } = transition;
+  const kinds = [listOf(on).length > 0, after !== undefined, at, auto].filter(Boolean).length;
   yield* unknownOptions(where, transition, OPTIONS.transition);
   yield* badHandlers(where, transition, ['guard', 'action']);
   yield* thrownBy(where, () => new RetrySchedule(retry));
   yield* thrownBy(where, () => toMilliseconds(after ?? 0, 'after'));
+  if ('at' in transition && typeof at !== 'function') yield `${where} needs a function in \`at\` that gives a Date.`;
   if ('on' in transition) yield* badEvents(where, on);
   if (listOf(from).length === 0) yield `${where} needs \`from\`.`;
-  if (kinds > 1 || (kinds === 0 && !advance)) yield `${where} needs exactly one of on, after, auto and advance.`;
+  if (kinds > 1 || (kinds === 0 && !advance)) yield `${where} needs exactly one of on, after, at, auto and advance.`;
   if (to === undefined && (auto || advance || 'to' in transition)) yield `${where} needs a state in \`to\`.`;
 }
 
@@ -121,10 +122,11 @@ function reachableFrom(chart: Chart, initial: State): Set<StateNode | undefined>
 }
 
 function* shadowed(where: string, { transitions }: StateNode): Problems {
-  for (const [index, { group, event, after, kind, guards, to }] of transitions.entries()) {
+  for (const [index, { group, event, after, at, kind, guards, to }] of transitions.entries()) {
     // `advance({ to })` can reach a later `advance` transition, if that leads somewhere else.
     const hides = (later: Transition): boolean => later.group === group && (kind !== 'advance' || later.to === to);
-    if (guards.length > 0 || !transitions.slice(index + 1).some(hides)) continue;
+    // Those with `at` are alternatives only where their times turn out equal.
+    if (at || guards.length > 0 || !transitions.slice(index + 1).some(hides)) continue;
     const what = event !== undefined ? `on ${quote(event)}` : after !== undefined ? `after ${after} ms` : kind;
     yield `${where} is ambiguous: a transition (${what}) has no guard, so the one after it is never taken.`;
   }

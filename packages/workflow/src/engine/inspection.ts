@@ -8,7 +8,7 @@ import type { Scheduled } from './stored-instance.js';
 /** A timer or auto step of the current state that has not run yet, or has failed. */
 export interface WaitingTimer {
   readonly kind: 'timer' | 'auto';
-  /** In milliseconds. */
+  /** In milliseconds. Undefined for a transition's `at`. */
   readonly after?: number;
   readonly dueAt: Date;
   /** For the outbox's `get`, `retry` and `cancel`. */
@@ -53,7 +53,8 @@ async function timersOf(run: Run, outbox: Outbox): Promise<WaitingTimer[]> {
   const timers = found.flatMap(({ id: deliveryId, payload, dueAt, status }): WaitingTimer[] => {
     const wakeup = payload as Scheduled;
     if (wakeup.kind === 'event' || wakeup.visit !== visit.token) return [];
-    return [{ kind: wakeup.kind, ...(wakeup.kind === 'timer' && { after: wakeup.after }), dueAt, deliveryId, status }];
+    const delay = wakeup.kind === 'timer' && !wakeup.at && { after: wakeup.after };
+    return [{ kind: wakeup.kind, ...delay, dueAt, deliveryId, status }];
   });
   return timers.sort((a, b) => a.dueAt.getTime() - b.dueAt.getTime());
 }

@@ -140,14 +140,14 @@ export class StoredInstance implements Instance {
     return this.context.journal.record(this.at, entry);
   }
 
-  schedule(wakeup: Wakeup, delay: number): Promise<void> {
+  schedule(wakeup: Wakeup, due: number | Date): Promise<void> {
     const payload: Scheduled = { ...wakeup, id: this.id };
     const { workflow, entityId: key } = this.at;
     return this.context.outbox.enqueue(listenerId(workflow), {
       name: DELIVERY_NAMES[wakeup.kind],
       payload,
       key,
-      delay,
+      ...(typeof due === 'number' ? { delay: due } : { at: due }),
     });
   }
 

@@ -129,7 +129,8 @@ export class MachineInstance implements Instance {
     if (this.options.history) this.effects.push({ entry });
   }
 
-  async schedule(wakeup: Wakeup, delay: number): Promise<void> {
+  async schedule(wakeup: Wakeup, due: number | Date): Promise<void> {
+    const delay = typeof due === 'number' ? due : Math.max(0, due.getTime() - this.now());
     this.effects.push({ wakeup, delay });
   }
 

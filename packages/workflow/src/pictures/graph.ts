@@ -56,9 +56,9 @@ export function toGraph(definition: WorkflowDefinition): WorkflowGraph {
   };
 }
 
-function toEdge({ from, to = from, kind, event, after, guards: refs }: Transition): GraphEdge {
+function toEdge({ from, to = from, kind, event, after, at, guards: refs }: Transition): GraphEdge {
   const guards = refs.map(labelOf);
-  const signal = event ?? (after === undefined ? kind : `after ${spell(after)}`);
+  const signal = event ?? (at ? 'at a date' : after === undefined ? kind : `after ${spell(after)}`);
   const label = guards.length > 0 ? `${signal} [${guards.join(', ')}]` : signal;
   return {
     from,

@@ -29,12 +29,19 @@ export interface Visit {
   readonly state: State;
   /** In milliseconds since 1970. */
   readonly enteredAt: number;
-  readonly timers: readonly { readonly after: number; readonly fired: boolean }[];
+  readonly timers: readonly (Timer & { readonly fired: boolean })[];
+}
+
+export interface Timer {
+  /** Milliseconds from the start of the visit. */
+  readonly after: number;
+  /** The names of the `at` transitions that gave this time. */
+  readonly at?: readonly string[];
 }
 
 /** Work that a step leaves for later. `chain` counts the steps that led to it with no pause in between. */
 export type Wakeup =
-  | { readonly kind: 'timer'; readonly visit: string; readonly chain: number; readonly after: number }
+  | ({ readonly kind: 'timer'; readonly visit: string; readonly chain: number } & Timer)
   | { readonly kind: 'auto'; readonly visit: string; readonly chain: number }
   | { readonly kind: 'event'; readonly message: Message };
 
@@ -97,7 +104,8 @@ export interface Instance {
   restore(message: Message): Promise<Message>;
   record(entry: NewEntry): Promise<void>;
 
-  schedule(wakeup: Wakeup, delay: number): Promise<void>;
+  /** `due` is a delay in milliseconds, or a time. */
+  schedule(wakeup: Wakeup, due: number | Date): Promise<void>;
   /** Removes the timers that have been scheduled so far and are not yet due. */
   cancelTimers(): Promise<void>;
   announceTransition(transitioned: Transitioned): Promise<void>;

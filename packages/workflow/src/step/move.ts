@@ -4,9 +4,10 @@ import type { HandlerRef } from '../definition/config.js';
 import type { State } from '../state.js';
 import type { Step } from '../definition/step.js';
 import { invoke, type Handler } from './behaviour.js';
-import type { NewEntry, Visit } from './instance.js';
+import type { NewEntry } from './instance.js';
 import type { Outcome } from './results.js';
 import type { Run, Origin } from './run.js';
+import { startTimers } from './timers.js';
 
 export interface Move {
   readonly origin: Origin;
@@ -83,27 +84,15 @@ function mayHaveTimers({ chart, visit }: Run, from: State | undefined): boolean 
   if (from === undefined) return false;
   const left = chart.find(from);
   if (!left) return chart.hasTimers;
-  return visit?.state === left.name ? visit.timers.some(({ fired }) => !fired) : left.timers.length > 0;
+  return visit?.state === left.name ? visit.timers.some(({ fired }) => !fired) : left.hasTimers;
 }
 
 /** The new token makes every wake-up of an earlier visit stale. */
 async function beginVisit(run: Run, state: StateNode): Promise<void> {
-  if (state.timers.length === 0 && !state.auto) return;
+  if (!state.hasTimers && !state.auto) return;
   const visit = { token: randomUUID(), state: state.name, enteredAt: run.instance.now(), timers: [] };
   if (state.auto) await run.instance.schedule({ kind: 'auto', visit: visit.token, chain: run.chain + 1 }, 0);
   await startTimers(run, visit);
-}
-
-/** Starts those timers of the current state that the visit does not have, and stores the visit. */
-export async function startTimers(run: Run, visit: Visit): Promise<void> {
-  const { instance } = run;
-  const missing = run.state.timers.filter((after) => !visit.timers.some((timer) => timer.after === after));
-  for (const after of missing) {
-    const wakeup = { kind: 'timer', visit: visit.token, after, chain: after === 0 ? run.chain + 1 : 0 } as const;
-    await instance.schedule(wakeup, Math.max(0, visit.enteredAt + after - instance.now()));
-  }
-  run.visit = { ...visit, timers: [...visit.timers, ...missing.map((after) => ({ after, fired: false }))] };
-  await instance.setVisit(run.visit);
 }
 
 /** An action that changed the entity may have made the guard of an auto transition agree. */

@@ -116,15 +116,15 @@ export class Run {
   /** The visit to the current state, if that state has timers or auto steps and was entered by a step. */
   async currentVisit(): Promise<Visit | undefined> {
     const state = this.chart.find(this.instance.state);
-    if (!state || (state.timers.length === 0 && !state.auto)) return undefined;
+    if (!state || (!state.hasTimers && !state.auto)) return undefined;
     const visit = this.visit ?? (await this.instance.visit());
     return visit?.state === state.name ? visit : undefined;
   }
 
   async status(): Promise<WorkflowStatus> {
-    const { name: state, final, timers } = this.state;
+    const { name: state, final, hasTimers } = this.state;
     const status = { id: this.instance.id, state, final };
-    const visit = timers.length > 0 ? await this.currentVisit() : undefined;
+    const visit = hasTimers ? await this.currentVisit() : undefined;
     const delays = visit?.timers.filter(({ fired }) => !fired).map(({ after }) => after) ?? [];
     return visit && delays.length > 0
       ? { ...status, deadline: new Date(visit.enteredAt + Math.min(...delays)) }

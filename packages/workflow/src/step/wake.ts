@@ -1,9 +1,10 @@
 import type { Wakeup } from './instance.js';
 import { choose } from './choose.js';
-import { move, startTimers, take } from './move.js';
+import { move, take } from './move.js';
 import { receive } from './receive.js';
 import type { Outcome } from './results.js';
 import type { Candidate, Run } from './run.js';
+import { isSameTimer, isTimerOf, startTimers } from './timers.js';
 
 const STALE: Outcome = { outcome: 'rejected', reasons: ['stale'] };
 
@@ -13,9 +14,8 @@ export async function wake(run: Run, wakeup: Wakeup): Promise<Outcome> {
   const { state } = run;
   if (!(await enterVisit(run, wakeup))) return STALE;
 
-  const after = wakeup.kind === 'timer' ? wakeup.after : undefined;
-  const candidates = state.transitions.filter(
-    (transition) => transition.kind === wakeup.kind && transition.after === after,
+  const candidates = state.transitions.filter((transition) =>
+    wakeup.kind === 'timer' ? isTimerOf(transition, wakeup) : transition.kind === 'auto',
   );
   const origin = { cause: wakeup.kind };
   const choice = await choose(run, candidates, origin);
@@ -57,8 +57,8 @@ async function enterVisit(run: Run, wakeup: Exclude<Wakeup, { kind: 'event' }>):
   if (visit?.token !== wakeup.visit) return false;
   run.chain = wakeup.chain;
   if (wakeup.kind === 'auto') return true;
-  if (!visit.timers.some(({ after, fired }) => after === wakeup.after && !fired)) return false;
-  const timers = visit.timers.map((timer) => (timer.after === wakeup.after ? { ...timer, fired: true } : timer));
+  if (!visit.timers.some((timer) => isSameTimer(timer, wakeup) && !timer.fired)) return false;
+  const timers = visit.timers.map((timer) => (isSameTimer(timer, wakeup) ? { ...timer, fired: true } : timer));
   // This also starts the timers that a new release has added or changed since the entity came here.
   await startTimers(run, { ...visit, timers });
   return true;

@@ -76,7 +76,8 @@ function folded(payload) {
 
 function waiting({ timers, deferred, deliveries }) {
   const timed = timers.map(({ deliveryId: id, kind, after, ...timer }) => {
-    return { ...timer, id, name: kind === 'auto' ? 'auto step' : `after ${duration(after)}` };
+    const name = after === undefined ? 'at a date' : `after ${duration(after)}`;
+    return { ...timer, id, name: kind === 'auto' ? 'auto step' : name };
   });
   // The timers of states that it has left do nothing, so they are not shown unless they are in the way.
   const isLeftOver = ({ name, status }) => /^workflow:(timer|auto)$/.test(name) && status !== 'dead';
