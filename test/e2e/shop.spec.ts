@@ -1,4 +1,5 @@
 import { Outbox } from '@oncommit/outbox';
+import { TransactionalTester } from '@oncommit/testing';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { createDatabase } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
@@ -107,6 +108,20 @@ describeWith('postgres', 'the shop over HTTP', () => {
     it('answers 404 for an order that does not exist', async () => {
       expect((await client.pay(paymentFor({ id: 999_999, cents: 1 }))).status).toBe(404);
     });
+  });
+
+  it('totals each day of the ledger in the night after it', async () => {
+    const { body: order } = await client.order(mugs(1));
+    await client.pay(paymentFor(order));
+    await settle();
+    expect(await db.query('SELECT FROM shop_daily_total WHERE day >= current_date')).toEqual([]);
+
+    await new TransactionalTester(shop).advanceTime('3d');
+    const totals = (day, table) =>
+      db.query(`SELECT ${day}::text AS day, account, sum(cents)::integer FROM ${table} GROUP BY 1, 2 ORDER BY 1, 2`);
+    const closed = await totals('day', 'shop_daily_total');
+    expect(closed).toEqual(await totals(`(booked_at AT TIME ZONE 'Europe/Berlin')::date`, 'shop_ledger_entry'));
+    expect(closed).toContainEqual(expect.objectContaining({ account: 'sales' }));
   });
 
   it.each([

@@ -20,12 +20,14 @@ import { OrderWorkflow } from './orders/order.workflow.js';
 import { OrdersController } from './orders/orders.controller.js';
 import { OrdersService } from './orders/orders.service.js';
 import { RefundsService } from './orders/refunds.service.js';
+import { ClosingService } from './payments/closing.service.js';
+import { DailyTotal } from './payments/daily-total.entity.js';
 import { LedgerEntry } from './payments/ledger-entry.entity.js';
 import { LedgerService } from './payments/ledger.service.js';
 import { PaymentsController } from './webhooks/payments.controller.js';
 import { Carrier } from './shipping/carrier.js';
 
-const entities = [AuditEntry, Coupon, LedgerEntry, Order, Product];
+const entities = [AuditEntry, Coupon, DailyTotal, LedgerEntry, Order, Product];
 
 @Module({
   imports: [
@@ -46,6 +48,7 @@ const entities = [AuditEntry, Coupon, LedgerEntry, Order, Product];
   providers: [
     AuditService,
     Carrier,
+    ClosingService,
     CouponsService,
     LedgerService,
     RefundsService,

@@ -1,4 +1,4 @@
-import { Column, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
+import { Column, CreateDateColumn, Entity, Index, PrimaryGeneratedColumn } from 'typeorm';
 
 /** No unique index guards `payment`, so that a payment booked twice would show here. */
 @Entity()
@@ -8,4 +8,5 @@ export class LedgerEntry {
   @Column('text') payment!: string;
   @Column('text') account!: 'sales' | 'refunds-due';
   @Column('integer') cents!: number;
+  @Index() @CreateDateColumn({ name: 'booked_at', type: 'timestamptz' }) bookedAt!: Date;
 }
