@@ -31,4 +31,4 @@ export type { ScopeOptions, ScopeView as Scope } from '../scopes/scope-view.js';
 export { Checkout } from '../connections/checkout.js';
 export type { CheckoutRequest, ConnectionObserver, Holder, Pool } from '../connections/pool.js';
 export { TurnQueue } from '../connections/turn-queue.js';
-export { innermostScope } from '../scopes/frame.js';
+export { currentFrame, innermostScope, inProbe } from '../scopes/frame.js';

@@ -18,6 +18,8 @@ export interface Frame {
   readonly call?: CallObserver;
   /** Follows the connections of `database` that are taken from here on. */
   readonly observer?: ConnectionObserver;
+  /** Takes the statements of an adapter's start-up probe. */
+  readonly probe?: Gate;
 }
 
 /** Another gate for the statements of an ORM's hook, which run while the usual one is taken or has closed. */
@@ -49,6 +51,14 @@ export function currentFrame(): Frame | undefined {
 
 export function inFrame<T>(frame: Frame | undefined, work: () => T): T {
   return asyncContext.run(frame, work);
+}
+
+/**
+ * Runs an adapter's probe, outside every transaction. It has no AsyncLocalStorage of its own, since on Node 20 a second
+ * one slows every promise of the process for good, even after it is disabled.
+ */
+export function inProbe<T>(probe: Gate, work: () => T): T {
+  return inFrame({ outer: undefined, database: undefined, scope: undefined, probe }, work);
 }
 
 /** The scope that a frame is in on one database. It may have ended. */

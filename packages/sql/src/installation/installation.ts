@@ -1,5 +1,5 @@
-import { AsyncLocalStorage } from 'node:async_hooks';
 import { TransactionSetupError, type AdapterHost, type AdapterSession, type Gate } from '@oncommit/core';
+import { currentFrame, inProbe } from '@oncommit/core/internal';
 
 // Both module formats of this package can load in one process, and must see each other's installations.
 const KEY = Symbol.for('oncommit.installations');
@@ -14,8 +14,7 @@ export class Installation {
   private hosts: readonly AdapterHost[] = [];
   private readonly started = new WeakSet<AdapterHost>();
   private readonly installed = new Map<object, { users: number; readonly uninstall: (() => void) | undefined }>();
-  private readonly probeGates = new AsyncLocalStorage<Gate>();
-  private probes = 0;
+  private readonly probeGates = new Set<Gate>();
 
   static of(key: object): Installation {
     const installation: object = installations.get(key) ?? new Installation();
@@ -62,7 +61,8 @@ export class Installation {
   }
 
   get probeGate(): Gate | undefined {
-    return this.probes > 0 ? this.probeGates.getStore() : undefined;
+    const gate = this.probeGates.size > 0 ? currentFrame()?.probe : undefined;
+    return gate && this.probeGates.has(gate) ? gate : undefined;
   }
 
   gate(): Gate | undefined {
@@ -88,12 +88,11 @@ export class Installation {
 
   /** Gives `gate` to every statement that `work` makes, and to no other. */
   async withProbeGate<T>(gate: Gate, work: () => Promise<T>): Promise<T> {
-    this.probes++;
+    this.probeGates.add(gate);
     try {
-      return await this.probeGates.run(gate, work);
+      return await inProbe(gate, work);
     } finally {
-      // While it is enabled, it adds to the cost of every promise in the process.
-      if (--this.probes === 0) this.probeGates.disable();
+      this.probeGates.delete(gate);
     }
   }
 

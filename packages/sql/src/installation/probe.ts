@@ -1,17 +1,11 @@
-import {
-  IllegalTransactionStateError,
-  TransactionContext,
-  TransactionSetupError,
-  type AdapterSession,
-  type Gate,
-} from '@oncommit/core';
+import { IllegalTransactionStateError, TransactionSetupError, type AdapterSession, type Gate } from '@oncommit/core';
 import { within } from '@oncommit/resilience/internal';
 import type { Installation } from './installation.js';
 
 /**
  * Makes one `call` of the ORM's public API as if in a transaction, and rejects unless it reaches the transaction's
  * gate. The gate stops it there, so a call that joins sends nothing to the database. `name` is for the error.
- * `TransactionContext.detach` does not lead out of a probe, so connect the ORM first if the call would.
+ * Connect the ORM first if the call would.
  */
 export type Probe = (name: string, call: () => PromiseLike<unknown>) => Promise<void>;
 
@@ -27,9 +21,7 @@ export function probeOf(adapter: Probed, installation: Installation): Probe {
     const attempt = async (): Promise<unknown> => await call();
     let cause: unknown;
     try {
-      await TransactionContext.detach(() =>
-        installation.withProbeGate(gate, () => within(PROBE_TIMEOUT, attempt(), timeOut)),
-      );
+      await installation.withProbeGate(gate, () => within(PROBE_TIMEOUT, attempt(), timeOut));
     } catch (error) {
       cause = error;
     }
