@@ -11,6 +11,7 @@ import { MARKER, SqlConnection, USES_SAVEPOINTS, type Lender } from '../sql-conn
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
+import { sendQuery } from './send-query.js';
 import { WireTap } from './wire-tap.js';
 
 export interface PgConnectionOptions {
@@ -60,10 +61,10 @@ export class PgConnection extends SqlConnection {
     if (this.held.length > 0) {
       // A statement that fetches its rows in pages has no Sync for the commands to share.
       const paged = typeof query !== 'string' && query.rows;
-      if (paged || !this.fuses) return this.flush().then(() => this.native.query(query, values));
+      if (paged || !this.fuses) return this.flush().then(() => sendQuery(this.native, query, values));
       this.tap.sendAhead(this.held.splice(0));
     }
-    return this.native.query(query, values);
+    return sendQuery(this.native, query, values);
   }
 
   async query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>> {
@@ -103,7 +104,7 @@ export class PgConnection extends SqlConnection {
     if (!this.end('COMMIT')) return Promise.resolve();
     this.commitAsked = true;
     this.tap?.expectCommit();
-    return this.native.query('COMMIT').then((result) => this.assertCommitted(result));
+    return sendQuery(this.native, 'COMMIT').then((result) => this.assertCommitted(result));
   }
 
   async commitAfter(sql: string, parameters?: readonly unknown[]): Promise<void> {
