@@ -16,7 +16,7 @@ interface Wire {
   describe(portal: object): void;
   execute(portal: object): void;
   sync(): void;
-  emit(event: string, ...rest: unknown[]): boolean;
+  emit(event: string, message?: Message): boolean;
   [TAP]?: WireTap;
 }
 
@@ -71,7 +71,7 @@ export class WireTap {
     wire.parse = (statement) => this.parse(statement);
     wire.bind = (portal) => this.bind(portal);
     wire.execute = (portal) => this.execute(portal);
-    wire.emit = (event, ...rest) => (this.passesOn(event, rest[0] as Message) ? this.own.emit(event, ...rest) : true);
+    wire.emit = (...args) => !this.passesOn(args[0], args[1] as Message) || this.own.emit(...args);
   }
 
   /** Starts to follow a new transaction. */
@@ -141,7 +141,7 @@ export class WireTap {
     else if (this.takesCommit(this.text)) {
       this.commit = undefined;
       this.commitWritten = true;
-      this.wire.stream.write(encodeCommand('COMMIT'));
+      this.wire.stream.write(COMMIT);
     }
   }
 
@@ -160,7 +160,7 @@ export class WireTap {
     if (this.ahead.length === 0) return;
     this.unanswered = this.ahead;
     this.ahead = [];
-    if (this.wire.stream.writable) for (const sql of this.unanswered) this.wire.stream.write(encodeCommand(sql));
+    if (this.wire.stream.writable) for (const sql of this.unanswered) this.wire.stream.write(encoded(sql));
   }
 
   /** Reads one message from the server. False if it is not for the client. */
@@ -211,6 +211,19 @@ export class WireTap {
 
 /** Bind and Execute for the unnamed statement and portal, with no parameters and no row limit. */
 const BIND_AND_EXECUTE = Buffer.from('B\0\0\0\x0c\0\0\0\0\0\0\0\0E\0\0\0\x09\0\0\0\0\0', 'latin1');
+
+const COMMIT = encodeCommand('COMMIT');
+
+/** The ways to begin are few. Savepoints' names are not, so those commands are encoded each time. */
+const begins = new Map<string, Buffer>();
+
+function encoded(sql: string): Buffer {
+  let bytes = begins.get(sql);
+  if (bytes) return bytes;
+  bytes = encodeCommand(sql);
+  if (BEGIN.test(sql)) begins.set(sql, bytes);
+  return bytes;
+}
 
 /** Parse, Bind and Execute for an ASCII command. */
 function encodeCommand(sql: string): Buffer {
