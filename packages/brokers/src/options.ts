@@ -1,5 +1,5 @@
 import type { EventRef } from '@oncommit/core';
-import type { Delivery, OnDead } from '@oncommit/outbox';
+import type { Delivery, Limit, OnDead } from '@oncommit/outbox';
 import type { Duration, RetryPolicy } from '@oncommit/resilience';
 import type { ReceivedMessage, BrokerTransport } from './transport/transport.js';
 
@@ -33,6 +33,8 @@ export interface OutboundRoute {
   key?: string;
   /** How many messages may await the broker's confirmation. Default 256. */
   concurrency?: number;
+  /** Bounds its sends across all instances, as a listener's `limit` does. */
+  limit?: Limit | readonly Limit[];
   /** How long one attempt may take. Default 30 s. */
   timeout?: Duration;
   /** Default: the outbox's policy. */

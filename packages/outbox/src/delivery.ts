@@ -85,9 +85,14 @@ export interface BulkOptions {
 export interface DeliveryCounts extends Readonly<Record<DeliveryStatus, number>> {
   /** Those of `pending` whose delay has not passed. */
   readonly delayed: number;
+  /** Those of `pending` that wait for a `limit`. Left out unless the listener has a rate or a concurrency. */
+  readonly limited?: number;
   /** Keys that a dead delivery holds. */
   readonly blockedKeys: number;
-  /** Milliseconds since the oldest pending or running delivery first fell due. 0 if there is none. */
+  /**
+   * Milliseconds since the oldest pending or running delivery first fell due. 0 if there is none. Time spent waiting for
+   * a `limit` or a `debounce` is left out.
+   */
   readonly oldestAge: number;
 }
 

@@ -6,6 +6,8 @@ export { DurableEventListener } from './listeners/durable-listener.js';
 export type { KeyPath } from './listeners/key-path.js';
 export type { DurableEventListenerOptions, ListenOptions, OnDead } from './listeners/listener.js';
 export { trigger, type Trigger, type TriggerOptions } from './listeners/trigger.js';
+export { deadLetterOf, type DeadLetter } from './listeners/dead-letter.js';
+export type { Debounce } from './listeners/debounce.js';
 export type { Limit } from './listeners/limit.js';
 export { Snooze } from './listeners/snooze.js';
 export type * from './delivery.js';

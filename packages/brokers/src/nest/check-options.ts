@@ -32,7 +32,7 @@ export function checkOptions(options: BrokersOptions): void {
     }
   }
   for (const route of outbound) {
-    checkKnown(labelOf(route), route, `${SHARED} type version condition key concurrency timeout onDead`);
+    checkKnown(labelOf(route), route, `${SHARED} type version condition key concurrency limit timeout onDead`);
     need(route, Array.isArray(route.events), 'a list of events');
     need(route, isVersion(route.version ?? 1), 'a version that is a whole number from 1');
     need(route, route.version === undefined || route.map !== undefined, 'a map that makes the data of its version');

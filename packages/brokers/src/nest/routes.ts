@@ -66,7 +66,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnApplicati
   }
 
   private registerSender(route: OutboundRoute): Promise<void> {
-    const { id, events, key = null, concurrency = 256, timeout = '30s', retry, onDead } = route;
+    const { id, events, key = null, concurrency = 256, timeout = '30s', retry, onDead, limit } = route;
     const sender = new Sender(route, this.transportOf(route), this.options.source);
     return this.engine.register({
       id,
@@ -79,6 +79,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnApplicati
       timeout,
       retry,
       onDead,
+      limit,
     });
   }
 

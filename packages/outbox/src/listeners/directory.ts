@@ -1,6 +1,6 @@
 import { OutboxUsageError } from '../errors.js';
 import type { Adoption } from '../schema/adoption.js';
-import type { Attendance, ListenerRow, Registry, Subscriptions } from '../store/store.js';
+import type { Attendance, Grouping, ListenerRow, Registry, Subscriptions } from '../store/store.js';
 import type { Listener } from './listener.js';
 
 /** One listener's wish for one event name. */
@@ -35,6 +35,16 @@ export class Directory {
 
   isRecorded(id: string): boolean {
     return this.recorded.has(id);
+  }
+
+  groupingOf(id: string): Grouping | undefined {
+    const listener = this.local.get(id);
+    return listener ? listener.limits?.grouping : this.recorded.get(id)?.traits?.grouping;
+  }
+
+  /** Whether any release of the listener has put deliveries in groups. */
+  hasHadGroups(id: string): boolean {
+    return this.recorded.get(id)?.traits?.hadGroups ?? false;
   }
 
   isPaused(id: string): boolean {
@@ -75,8 +85,7 @@ export class Directory {
     await this.refresh();
     if (this.unrecorded.size === 0) return;
     const added = [...this.unrecorded];
-    const versioned = added.find((listener) => listener.usesVersions);
-    if (versioned) await this.adoption.require('eventVersions', `An event's version in ${versioned.label}`);
+    for (const [feature, use] of added.flatMap(({ features }) => features)) await this.adoption.require(feature, use);
     await this.save(added);
     await this.refresh();
   }
@@ -95,7 +104,10 @@ export class Directory {
       const inUse = relays.flatMap((relay) => (Object.hasOwn(relay.listeners, id) ? (relay.listeners[id] ?? []) : []));
       const kept = Object.entries(before ?? {}).filter(([name]) => inUse.includes(name));
       const events: Subscriptions = { ...Object.fromEntries(kept), ...definition.events };
-      if (!before || !isSame(before, events)) await this.registry.saveListener(id, events);
+      const hadGroups = this.hasHadGroups(id) || listener.limits?.grouping !== undefined;
+      const traits = hadGroups ? { ...listener.traits, hadGroups } : listener.traits;
+      const changed = JSON.stringify(traits) !== JSON.stringify(this.recorded.get(id)?.traits);
+      if (!before || !isSame(before, events) || changed) await this.registry.saveListener(id, events, traits);
       this.unrecorded.delete(listener);
       if (isSame(events, definition.events)) this.shared.delete(listener);
       else this.shared.add(listener);

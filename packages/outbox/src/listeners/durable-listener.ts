@@ -5,7 +5,7 @@ import type { Delivery } from '../delivery.js';
 import { OutboxUsageError } from '../errors.js';
 import { checkId, type DurableEventListenerOptions, type ListenerDefinition, type ListenOptions } from './listener.js';
 
-const OPTIONS = 'id key retry concurrency timeout groupCommit onDead limit';
+const OPTIONS = 'id key retry concurrency timeout groupCommit onDead limit debounce';
 
 export const durableMark = new MethodMark<{ events: EventRef[]; options: DurableEventListenerOptions }>('durable');
 

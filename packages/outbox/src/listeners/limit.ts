@@ -1,6 +1,8 @@
 import type { Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
+import { hashOf } from '@oncommit/sql/internal/schema';
 import { milliseconds, whole } from '../options.js';
+import type { Grouping } from '../store/store.js';
 import { isPath, type KeyPath } from './key-path.js';
 
 /** A bound on one listener's attempts that holds across all instances. */
@@ -28,14 +30,18 @@ export interface Rule {
 /** A listener's `limit`, checked. */
 export interface Limits {
   readonly rules: readonly Rule[];
-  /** Every `by`. Their values together are a delivery's group. */
-  readonly paths: readonly string[];
+  /** Undefined if all deliveries wait in one queue. */
+  readonly grouping: Grouping | undefined;
 }
 
 const MOST_PATHS = 8;
 
 /** Undefined if there is nothing to limit. */
-export function limitsOf(option: Limit | readonly Limit[] | undefined, label: string): Limits | undefined {
+export function limitsOf(
+  option: Limit | readonly Limit[] | undefined,
+  label: string,
+  rateAppliesTo?: readonly string[],
+): Limits | undefined {
   const limits = (option === undefined ? [] : [option].flat()).map((limit) => check(limit, label));
   if (limits.length === 0) return undefined;
   const paths = [...new Set(limits.flatMap(({ by }) => by ?? []))].sort();
@@ -43,7 +49,7 @@ export function limitsOf(option: Limit | readonly Limit[] | undefined, label: st
 
   const rules = new Map<string, Rule>();
   const add = (max: number, per: number, by = ''): void => {
-    const id = `${per}:${by}`;
+    const id = `${per}:${by && hashOf(by)}`;
     rules.set(id, { id, max: Math.min(max, rules.get(id)?.max ?? max), per, path: paths.indexOf(by) });
   };
   for (const { rate, concurrency, by } of limits) {
@@ -52,12 +58,13 @@ export function limitsOf(option: Limit | readonly Limit[] | undefined, label: st
     const per = milliseconds(`The limit.rate.per of ${label}`, rate.per, 1);
     add(whole(`The limit.rate.max of ${label}`, rate.max), per, by);
   }
-  return { rules: [...rules.values()], paths };
+  const rated = limits.some(({ rate }) => rate) ? rateAppliesTo : undefined;
+  return { rules: [...rules.values()], grouping: paths.length > 0 || rated ? { paths, rated } : undefined };
 }
 
-/** The `per` of a rule that another instance has stored permits under. */
-export function spanOf(ruleId: string): number {
-  return parseInt(ruleId, 10);
+/** The `per` of a bucket's rule, whose id starts the bucket's name. */
+export function spanOf(bucket: string): number {
+  return parseInt(bucket, 10);
 }
 
 function check(limit: Limit, label: string): Limit {

@@ -6,7 +6,10 @@ import { checkName } from '../codec/names.js';
 import { decodePayload, formOf, SCHEDULE_HEADER, versionOf, type StoredEvent } from '../codec/stored-event.js';
 import type { Delivery } from '../delivery.js';
 import { milliseconds, whole, type Settings } from '../options.js';
-import type { Subscriptions } from '../store/store.js';
+import type { Feature } from '../schema/adoption.js';
+import type { Subscriptions, Traits } from '../store/store.js';
+import { deadLetterName, isDeadLetter } from './dead-letter.js';
+import { debounceOf, type Debounce, type DebounceTimes } from './debounce.js';
 import { isPath, type KeyPath } from './key-path.js';
 import { limitsOf, type Limit, type Limits } from './limit.js';
 
@@ -31,6 +34,8 @@ export interface DurableEventListenerOptions<Payload = any> {
   onDead?: OnDead;
   /** Bounds its attempts across all instances, and lets groups take turns. Every limit of a list applies. */
   limit?: Limit<Payload> | readonly Limit<Payload>[];
+  /** Merges the waiting deliveries of one key and event name, and runs only the last. A duration is its `wait`. */
+  debounce?: Debounce | Duration;
 }
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- as above
@@ -48,6 +53,8 @@ export interface ListenerDefinition extends Omit<ListenOptions, 'key' | 'onDead'
   readonly definitions?: readonly EventDefinition[];
   handle(payload: unknown, delivery: Delivery): unknown;
   readonly onDead?: OnDead | ((delivery: Delivery) => OnDead);
+  /** The only event names that count against a rate of `limit`. Others do not wait behind them either. */
+  readonly rateAppliesTo?: readonly string[];
   /** Overrides `retry` for one delivery. Asked after each failure. */
   retryFor?(payload: unknown, delivery: Delivery): RetryPolicy | undefined;
   /** Runs after the last attempt, in a new transaction. `true` commits that and completes the delivery. */
@@ -63,6 +70,7 @@ export class Listener {
   readonly timeout: number | undefined;
   readonly schedule: RetrySchedule;
   readonly limits: Limits | undefined;
+  readonly debounce: DebounceTimes | undefined;
   private readonly definitions: ReadonlyMap<string, EventDefinition>;
   private readonly policies: readonly (RetryPolicy | undefined)[];
 
@@ -79,14 +87,20 @@ export class Listener {
     this.definitions = new Map(definition.definitions?.map((event) => [event.name, event]));
     this.policies = [...settings.retry, definition.retry];
     this.schedule = new RetrySchedule(...this.policies);
-    this.limits = limitsOf(definition.limit, label);
+    this.limits = limitsOf(definition.limit, label, definition.rateAppliesTo);
+    this.debounce = debounceOf(definition.debounce, events, label);
 
     if (definition.transaction) new Plan(label, definition.transaction);
     if (onDead !== 'hold' && onDead !== 'skip' && typeof onDead !== 'function') {
       throw new TypeError(`The onDead of ${label} must be 'hold' or 'skip'. Got ${String(onDead)}.`);
     }
+    if (Object.hasOwn(events, deadLetterName(id))) {
+      throw new TypeError(
+        `${label} listens to its own dead letters, so each death would make another. Give them their own listener.`,
+      );
+    }
     for (const [name, path] of Object.entries(events)) {
-      checkName(`An event name of ${label}`, name, settings.limits.nameLength);
+      checkName(`An event name of ${label}`, name, isDeadLetter(name) ? undefined : settings.limits.nameLength);
       if (path === null || isPath(path)) continue;
       throw new TypeError(
         `The key of ${label} must be a path into the payload, such as 'order.id', so that instances without its ` +
@@ -95,8 +109,27 @@ export class Listener {
     }
   }
 
-  get usesVersions(): boolean {
-    return [...this.definitions.values()].some(({ version = 1 }) => version > 1);
+  /** What it uses that an older release would ignore, each with the words that start a sentence about it. */
+  get features(): [Feature, string][] {
+    const { label } = this;
+    const features: [Feature, string][] = [];
+    if ([...this.definitions.values()].some(({ version = 1 }) => version > 1)) {
+      features.push(['eventVersions', `An event's version in ${label}`]);
+    }
+    if (this.limits) features.push(['limits', `The limit of ${label}`]);
+    if (this.debounce) features.push(['debounce', `The debounce of ${label}`]);
+    if (Object.keys(this.definition.events).some(isDeadLetter)) {
+      features.push(['deadLetters', `The dead-letter event of ${label}`]);
+    }
+    return features;
+  }
+
+  /** What instances without its code must know. Undefined if there is nothing. */
+  get traits(): Traits | undefined {
+    const { limits, debounce } = this;
+    if (!limits && !debounce) return undefined;
+    const wait = debounce && (debounce.maxWait < Infinity ? debounce.maxWait : debounce.wait);
+    return { grouping: limits?.grouping, limited: limits && limits.rules.length > 0, wait };
   }
 
   /**

@@ -7,7 +7,7 @@ import { State, type Row } from '../store/rows.js';
 import type { Criteria } from '../store/store.js';
 
 export const STATES: Readonly<Record<DeliveryStatus, readonly State[]>> = {
-  pending: [State.READY, State.SCHEDULED, State.PARKED],
+  pending: [State.READY, State.SCHEDULED, State.PARKED, State.QUEUED, State.HELD],
   running: [State.RUNNING],
   completed: [State.COMPLETED],
   dead: [State.DEAD, State.SKIPPED],

@@ -4,13 +4,26 @@
 // Each side stores its own change before it reads the other's, so of two that race at least one sees the other. No lock
 // is held between statements, so a frozen instance holds up only the keys that it has claimed.
 import type { ClaimedRow, Position } from '../store/rows.js';
-import type { Lines } from '../store/store.js';
+import type { Claimed, ClaimRequest, Lines } from '../store/store.js';
 import { byKey, inOrder } from './line.js';
 
 export interface Admission {
   /** What may run: each list in its order, the lists in the order of their most urgent rows. */
   readonly lanes: ClaimedRow[][];
   readonly blocked: ClaimedRow[];
+  /** Rows to put off, each for its milliseconds. */
+  readonly postponed?: ReadonlyMap<ClaimedRow, number>;
+  /** Rows that a later one has taken the place of. */
+  readonly merged?: readonly ClaimedRow[];
+}
+
+export type SourceRequest = Pick<ClaimRequest, 'token' | 'limit' | 'bytes'>;
+
+/** Where one listener's claims come from. A claim is admitted, or given up, before the next is made. */
+export interface ClaimSource {
+  claim(request: SourceRequest): Promise<Claimed>;
+  /** Splits a claim's rows into those whose turn has come and those that must wait. */
+  admit(token: string, rows: ClaimedRow[]): Promise<Admission>;
 }
 
 /** Splits freshly claimed rows, most urgent first, into those whose turn has come and those that must wait. */

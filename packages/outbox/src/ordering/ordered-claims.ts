@@ -1,6 +1,6 @@
 import { byUrgency, sizeOf, type ClaimedRow } from '../store/rows.js';
-import type { Claimed, ClaimRequest, Store } from '../store/store.js';
-import { admit, type Admission } from './admission.js';
+import type { Claimed, Store } from '../store/store.js';
+import { admit, type Admission, type ClaimSource, type SourceRequest } from './admission.js';
 
 /** How long noisy keys may fill the claims before one looks past them, and then between two such claims. */
 const LOOK_PAST_EVERY_MS = 200;
@@ -8,14 +8,12 @@ const LOOK_PAST_EVERY_MS = 200;
 const REST_FACTOR = 3;
 const MOST_NOISY_KEYS = 100;
 
-type Request = Omit<ClaimRequest, 'listener' | 'exceptKeys'>;
-
 /**
  * One listener's claims. They go by urgency, so a key with a long backlog can fill one after another, though it can use
  * only one slot. Such a key is noisy. While noisy keys leave slots idle, a claim now and then spends half its size on
  * the rows of other keys, however far back those are. The other half goes on parking the backlog, which ends the need.
  */
-export class OrderedClaims {
+export class OrderedClaims implements ClaimSource {
   private readonly noisyKeys = new Set<string>();
   /** Whether the last claim was full, and yet had too few keys for the listener's slots. */
   private crowded = false;
@@ -28,7 +26,7 @@ export class OrderedClaims {
     private readonly concurrency: number,
   ) {}
 
-  async claim(request: Request): Promise<Claimed> {
+  async claim(request: SourceRequest): Promise<Claimed> {
     const due = this.noisyKeys.size > 0 && performance.now() >= this.lookPastAt;
     const others = due ? await this.claimPastNoisyKeys(request) : [];
     const claimed = await (others.length > 0 ? this.fillUp(others, request) : this.claimNext(request));
@@ -37,7 +35,6 @@ export class OrderedClaims {
     return claimed;
   }
 
-  /** Splits a claim's rows into those whose turn has come and those that must wait. */
   async admit(token: string, rows: ClaimedRow[]): Promise<Admission> {
     const admission = await admit(this.store.lines, this.listener, token, rows);
     if (this.full && admission.lanes.length < this.concurrency) this.noteNoisyKeys(admission);
@@ -45,11 +42,11 @@ export class OrderedClaims {
     return admission;
   }
 
-  private claimNext(request: Request): Promise<Claimed> {
+  private claimNext(request: SourceRequest): Promise<Claimed> {
     return this.store.queue.claim({ ...request, listener: this.listener });
   }
 
-  private async claimPastNoisyKeys({ token, limit, bytes }: Request): Promise<ClaimedRow[]> {
+  private async claimPastNoisyKeys({ token, limit, bytes }: SourceRequest): Promise<ClaimedRow[]> {
     const startedAt = performance.now();
     const { rows, more } = await this.store.queue.claim({
       listener: this.listener,
@@ -66,7 +63,7 @@ export class OrderedClaims {
     return rows;
   }
 
-  private async fillUp(held: ClaimedRow[], request: Request): Promise<Claimed> {
+  private async fillUp(held: ClaimedRow[], request: SourceRequest): Promise<Claimed> {
     const limit = request.limit - held.length;
     const bytes = held.reduce((left, row) => left - sizeOf(row), request.bytes);
     if (limit <= 0 || bytes <= 0) return { rows: held, more: true };

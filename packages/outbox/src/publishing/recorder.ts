@@ -14,7 +14,8 @@ import { encodeHeaders, withVersion } from '../codec/stored-event.js';
 import { decodeValue, encodeValue } from '../codec/values.js';
 import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
 import { OutboxUsageError } from '../errors.js';
-import type { Directory } from '../listeners/directory.js';
+import type { Directory, Route } from '../listeners/directory.js';
+import { groupOf } from '../listeners/group.js';
 import { keyAt } from '../listeners/key-path.js';
 import { LONGEST_DURATION, milliseconds, whole, type Settings } from '../options.js';
 import type { Adoption } from '../schema/adoption.js';
@@ -22,6 +23,7 @@ import { APPEND_LAST, commitWriter } from '../store/commit.js';
 import { State, type NewRow } from '../store/rows.js';
 import type { Commit, Store, Withdrawal } from '../store/store.js';
 import type { Announcer } from './announcer.js';
+import { letterKeyAt, originOf } from './dead-letters.js';
 
 /** An event for one named listener, whatever that listener subscribes to. */
 export interface DirectEvent extends Omit<PublishOptions, 'id'>, Partial<StoredForm> {
@@ -37,7 +39,7 @@ export interface RecorderHost {
   readonly database: Database;
   readonly settings: Settings;
   readonly store: Pick<Store, 'intake'>;
-  readonly directory: Pick<Directory, 'routesOf'>;
+  readonly directory: Pick<Directory, 'routesOf' | 'groupingOf'>;
   readonly adoption: Pick<Adoption, 'has' | 'require'>;
   readonly announcer: Pick<Announcer, 'ready' | 'dueIn'>;
   readonly headerSources: Iterable<(event: { name: string; id: string }) => Record<string, string> | undefined>;
@@ -89,6 +91,11 @@ export class Recorder implements EventRecorder {
           `'${this.database.name}', and the two cannot commit together. Publish it in a transaction on that one.`,
       );
     }
+    const origin = originOf(options);
+    if (origin) {
+      scope.enlist(this.writer, { rows: this.deadLetterRows(publication, routes, origin.context) });
+      return false;
+    }
     this.name(`The event name ${title}`, event.name);
     if (options.id !== undefined) this.name(`The id of ${title}`, event.id);
     let rows: NewRow[] = [];
@@ -100,7 +107,8 @@ export class Recorder implements EventRecorder {
       rows = routes.map(({ listener, path }) => {
         const what = `The key of ${title} for '${listener}'`;
         const key = (path === null ? undefined : keyAt(payload, path, what)) ?? event.key;
-        return { listener, key: key === undefined ? null : this.name(what, key), ...content };
+        const group = this.groupFor(listener, name, payload);
+        return { listener, key: key === undefined ? null : this.name(what, key), group, ...content };
       });
     }
     const mustAdopt = version > 1 && rows.length > 0 && !adoption.has('eventVersions');
@@ -109,6 +117,34 @@ export class Recorder implements EventRecorder {
       return false;
     }
     return this.acceptIfNew(publication, rows, mustAdopt);
+  }
+
+  private groupFor(listener: string, name: string, payload: unknown): string | undefined {
+    const grouping = this.host.directory.groupingOf(listener);
+    return grouping && groupOf(grouping, name, payload, `The limit.by of ${titleOf(name)} for '${listener}'`);
+  }
+
+  /** No limit applies, and no code of the application's runs. The relay puts the rows in their groups. */
+  private deadLetterRows({ event, payload }: Publication, routes: readonly Route[], context: string | null): NewRow[] {
+    const encode = (value: unknown): string =>
+      encodeValue(value, { what: 'A dead letter', maxBytes: Infinity, maxDepth: Infinity });
+    const content = {
+      eventId: event.id,
+      name: event.name,
+      payload: encode(payload),
+      headers: encodeHeaders(event.headers, { unchanged: false, needsNonce: false }, encode),
+      context,
+      priority: 0,
+      maxAttempts: null,
+      state: State.READY,
+      delay: 0,
+      error: null,
+    };
+    return routes.map(({ listener, path }) => ({
+      listener,
+      key: path === null ? null : (letterKeyAt(payload, path) ?? null),
+      ...content,
+    }));
   }
 
   /** Answers whether the event is a duplicate. */
@@ -139,7 +175,8 @@ export class Recorder implements EventRecorder {
       error === undefined ? undefined : Infinity,
     );
     const death = error === undefined ? undefined : { state: State.SKIPPED, error: toStorable(error) };
-    await this.enlist({ rows: [{ listener, key, ...content, ...death }] });
+    const group = death ? undefined : this.groupFor(listener, event.name, event.payload);
+    await this.enlist({ rows: [{ listener, key, group, ...content, ...death }] });
   }
 
   /** Removes a key's deliveries of one name whose delay has not passed, in the current transaction or one of its own. */

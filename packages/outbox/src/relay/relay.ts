@@ -5,6 +5,7 @@ import type { Directory } from '../listeners/directory.js';
 import type { Settings } from '../options.js';
 import type { Sweep } from '../ordering/sweep.js';
 import type { Announcer } from '../publishing/announcer.js';
+import { DeadLetters } from '../publishing/dead-letters.js';
 import { Repeater, type TaskHost } from '../repeater.js';
 import { SerialQueue } from '../serial-queue.js';
 import type { Store } from '../store/store.js';
@@ -104,6 +105,7 @@ export class Relay {
       lease,
       stalls,
       share: new ConnectionShare(settings.connections, database.adapter, directory.local),
+      deadLetters: new DeadLetters({ database, queue: store.queue, directory, logger: host.logger }),
       budget: new MemoryBudget(),
       suspectTurn: new SuspectTurn(settings.lease),
       progress: this.progress,

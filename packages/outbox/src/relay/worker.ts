@@ -1,8 +1,10 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { Database } from '@oncommit/core/internal';
+import { Permit } from '../limits/holdings.js';
+import type { Limiter } from '../limits/limiter.js';
 import type { Listener } from '../listeners/listener.js';
 import type { Settings } from '../options.js';
-import { OrderedClaims } from '../ordering/ordered-claims.js';
+import type { DeadLetters } from '../publishing/dead-letters.js';
 import { Repeater, type TaskHost } from '../repeater.js';
 import type { Store } from '../store/store.js';
 import { Backlog } from './claim/backlog.js';
@@ -10,6 +12,7 @@ import { ClaimSize } from './claim/claim-size.js';
 import { Claimer } from './claim/claimer.js';
 import type { Job } from './claim/job.js';
 import { isLarge, type MemoryBudget } from './claim/memory-budget.js';
+import { sourceFor } from './claim/source.js';
 import type { ConnectionShare } from './run/connection-share.js';
 import { Executor } from './run/executor.js';
 import { ListenerTransactions } from './run/listener-transactions.js';
@@ -40,6 +43,7 @@ export interface WorkerParts {
   readonly lease: Lease;
   readonly stalls: StallDetector;
   readonly share: ConnectionShare;
+  readonly deadLetters: DeadLetters;
   readonly budget: MemoryBudget;
   readonly suspectTurn: SuspectTurn;
   /** `steps` counts everything that may have made more work claimable. */
@@ -61,6 +65,8 @@ export class Worker {
   private readonly backlog = new Backlog();
   private readonly claimSize: ClaimSize;
   private readonly claimer: Claimer;
+  /** Undefined if the listener has no rate or concurrency. */
+  private readonly limiter: Limiter | undefined;
   private readonly runner: Runner;
   private readonly executor: Executor;
   private readonly settlement: Settlement;
@@ -72,6 +78,8 @@ export class Worker {
   private waiters: { resolve(): void; reject(error: unknown): void }[] = [];
   /** The store may have ready rows. */
   private wanted = false;
+  /** When a limit that stopped the last claim may have room. */
+  private wantedAt = Infinity;
   private halted = false;
   /** Its last claim had keys. */
   private keyed = false;
@@ -84,14 +92,25 @@ export class Worker {
     const { host, settings, database, store, hooks, watchdog, lease, stalls, share, budget, progress } = parts;
     const { logger } = host;
     const { queue } = store;
-    const settlement = (this.settlement = new Settlement(store, listener.id, {
+    const settlement = (this.settlement = new Settlement(store, parts.deadLetters, listener.id, {
       ready: () => (this.halted ? parts.announceReady(listener.id) : this.wake()),
       dueIn: (delay) => parts.lookIn(delay),
       room: () => this.nextClaimSize,
     }));
     this.claimSize = new ClaimSize(listener.concurrency, queue.largestClaim);
     const onStale = (token: string): void => this.handBack(token);
-    const source = new OrderedClaims(store, listener.id, listener.concurrency);
+    const { source, limiter } = sourceFor(listener, {
+      store,
+      pace: () => ({
+        slots: listener.concurrency,
+        depth: Math.max(this.runner.groupSize, this.claimSize.depth),
+        blocked: this.claimSize.forBlocked,
+      }),
+      saveIn: (delay) => this.loop.runIn(delay),
+      claimIn: (delay) => (this.wantedAt = performance.now() + delay),
+      onRoom: () => this.wake(),
+    });
+    this.limiter = limiter;
     this.claimer = new Claimer(listener, { source, budget, lease, settlement, onStale, onRoom: this.resume });
 
     const transactions = new ListenerTransactions(listener, { database, queue, share, logger });
@@ -152,6 +171,8 @@ export class Worker {
   private async round(): Promise<void> {
     try {
       await this.claimer.dropUnwanted();
+      if (this.wantedAt < Infinity && this.wantedAt <= performance.now())
+        [this.wanted, this.wantedAt] = [true, Infinity];
       if (this.keyed) {
         // This worker's own finished jobs would block their keys, and more of them finish while one flush is out.
         await this.flush();
@@ -159,6 +180,7 @@ export class Worker {
       }
       if (this.mayClaim()) await this.claim();
       if (!this.keyed) await this.flush();
+      if (this.limiter) await this.savePermits(this.limiter);
     } catch (error) {
       this.wanted = true;
       for (const { reject } of this.waiters.splice(0)) reject(error);
@@ -168,7 +190,12 @@ export class Worker {
     }
     this.fillSlots();
     const holding = this.slots.size > 0 || this.backlog.next || this.backlog.nextSuspect || this.claimer.hasSpare;
-    const idle = !holding && (this.halted || !this.wanted);
+    const saveIn = this.limiter?.saveIn ?? Infinity;
+    const idle = !holding && saveIn === Infinity && (this.halted || !this.wanted);
+    if (this.limiter)
+      this.loop.runIn(
+        Math.min(this.slots.size > 0 || saveIn === Infinity ? saveIn : 0, this.wantedAt - performance.now()),
+      );
     if (!this.settlement.empty || this.mayClaim()) this.loop.runIn(0);
     else if (idle) for (const { resolve } of this.waiters.splice(0)) resolve();
   }
@@ -177,6 +204,13 @@ export class Worker {
     if (this.settlement.empty) return this.storing.clear();
     await this.storing.perform(() => this.settlement.flush());
     this.parts.progress.steps++;
+  }
+
+  /** With nothing running, no more changes will come to be gathered. */
+  private async savePermits(limiter: Limiter): Promise<void> {
+    if (limiter.saveIn > 0 && (this.slots.size > 0 || limiter.saveIn === Infinity)) return;
+    await this.storing.perform(() => limiter.save());
+    if (this.halted) this.parts.announceReady(this.listener.id);
   }
 
   private mayClaim(): boolean {
@@ -229,7 +263,8 @@ export class Worker {
     const { backlog } = this;
     const { lease, budget, suspectTurn } = this.parts;
     const { nextSuspect } = backlog;
-    const job = nextSuspect && suspectTurn.isFree(this.onSuspectTurn) ? nextSuspect : backlog.next;
+    const suspectMayRun = nextSuspect && !nextSuspect.permit?.blocker && suspectTurn.isFree(this.onSuspectTurn);
+    const job = suspectMayRun ? nextSuspect : backlog.next;
     if (!job || !lease.held) return undefined;
     const large = isLarge(job);
     const freeMemory = large ? budget.reserveToRun(job, this.resume) : undefined;
@@ -246,8 +281,10 @@ export class Worker {
       const { jobs, endTurn, freeMemory } = work;
       const startedAt = performance.now();
       slot.jobs = jobs;
+      const leave = this.limiter && Permit.enter(jobs.map(({ permit }) => permit as Permit));
       await (endTurn ? this.executor.executeSuspect(jobs[0] as Job) : this.executor.execute(jobs));
       for (const { lane } of jobs) if (!this.backlog.finish(lane)) this.settlement.vacate(lane.key);
+      if (leave) this.backlog.unblock(leave(), this.runner.groupSize);
       freeMemory?.();
       endTurn?.();
       const now = performance.now();

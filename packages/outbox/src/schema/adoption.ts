@@ -5,8 +5,11 @@ import { hasCode, raw, sql, VERSIONS, type SqlDatabase } from '@oncommit/sql/int
 import { OutboxSchemaError } from '../errors.js';
 
 /** What an older release would ignore, each with the first version of the `outbox` component that honours it. */
-const FEATURES = { eventVersions: 2 } as const;
+export const FEATURES = { eventVersions: 2, limits: 3, debounce: 3, deadLetters: 3 } as const;
 export type Feature = keyof typeof FEATURES;
+
+/** The component whose migration adds the tables of limits. */
+export const LIMITS = 'outbox_limits';
 
 /** The highest version of the `outbox` component that this release honours. */
 export const KNOWN_VERSION = Math.max(...Object.values(FEATURES));
@@ -53,6 +56,7 @@ export class Adoption {
    */
   async require(feature: Feature, use: string, scope?: Scope): Promise<void> {
     const { db } = this;
+    if (db && feature === 'limits' && !db.has(LIMITS)) await this.requireLimitTables(db, use);
     if (!db || this.has(feature)) return;
     const version = FEATURES[feature];
     const { rows } = await db.query<{ version: unknown }>(
@@ -65,6 +69,15 @@ export class Adoption {
       await db.transaction(() => this.mark(version));
     }
     this.adopted = Math.max(this.adopted, version);
+  }
+
+  private async requireLimitTables(db: SqlDatabase, use: string): Promise<void> {
+    await db.readVersions();
+    if (db.has(LIMITS)) return;
+    throw new OutboxSchemaError(
+      `${use} needs tables that this database lacks. Run the SQL that \`oncommit migrate --print --missing\` shows, ` +
+        'or set migrate: true.',
+    );
   }
 
   private async refuseOlderRelays(version: number, use: string): Promise<void> {

@@ -1,5 +1,9 @@
 /** The stored states of a delivery. Those up to `DEAD` have a place in their key's line. */
 export const State = {
+  /** Due, and out of the way of claims, since its group waits for a rate. */
+  HELD: -2,
+  /** Due, and in the queue of its group. */
+  QUEUED: -1,
   /** Due, and free to be claimed. */
   READY: 0,
   /** Waits for its delay, or for its next attempt. */
@@ -48,6 +52,8 @@ export interface NewRow extends Content {
   /** The time that it falls due, where the publisher named one. It takes the place of `delay`. */
   readonly at?: number;
   readonly error: string | null;
+  /** If it is ready, it is stored in this group's queue. */
+  readonly group?: string;
 }
 
 /** What decides a delivery's turn in its key's line. Times are milliseconds on the store's clock. */
@@ -75,6 +81,16 @@ export interface Row extends ClaimedRow, Content {
 /** The order of claims: by priority, then first come, first served. */
 export function byUrgency(a: ClaimedRow, b: ClaimedRow): number {
   return b.priority - a.priority || a.dueAt - b.dueAt || a.id - b.id;
+}
+
+/** The state that a new row is stored in. */
+export function storedStateOf({ state, group }: NewRow): State {
+  return state === State.READY && group !== undefined ? State.QUEUED : state;
+}
+
+/** When a row joined its key's line. */
+export function joinedAt({ place, publishedAt }: Position): number {
+  return place || publishedAt;
 }
 
 export function byPlace(a: Position, b: Position): number {

@@ -1,11 +1,15 @@
 // A store holds mechanics only. Who runs next, and what a failure means, is decided once, in the folders above.
 import type { Scope } from '@oncommit/core/internal';
+import type { Bursts, Groups, Permits, Shares } from './limits.js';
 import type { ClaimedRow, NewRow, Position, Row, State } from './rows.js';
 
 export interface Store {
   readonly intake: Intake;
   readonly queue: Queue;
   readonly lines: Lines;
+  readonly groups: Groups;
+  readonly permits: Permits;
+  readonly bursts: Bursts;
   readonly records: Records;
   readonly registry: Registry;
   readonly idempotencyKeys: IdempotencyKeys;
@@ -74,6 +78,8 @@ export interface ClaimRequest {
   readonly bytes: number;
   /** Keys to pass over. Their ready rows may have to be read, so this is not for every claim. */
   readonly exceptKeys?: readonly string[];
+  /** Takes the queued rows of these groups in place of ready ones, also of a paused listener. They add up to `limit` at most. */
+  readonly shares?: Shares;
 }
 
 export interface Claimed {
@@ -97,7 +103,10 @@ export interface Queue {
   claim(request: ClaimRequest): Promise<Claimed>;
   /** Returns how many still carried the token. */
   complete(ids: readonly number[], token: string, commit?: Commit): Promise<number>;
-  fail(id: number, token: string, failure: Failure): Promise<void>;
+  /** False if it no longer carried the token. */
+  fail(id: number, token: string, failure: Failure, commit?: Commit): Promise<boolean>;
+  /** Deletes rows that were merged into a later one. */
+  discard(ids: readonly number[], token: string): Promise<void>;
   /** Gives rows up, with no attempt counted. */
   release(ids: readonly number[], token: string, state: State): Promise<void>;
   /**
@@ -179,9 +188,29 @@ export interface Records {
 /** Event names, each with the path of its key. */
 export type Subscriptions = Readonly<Record<string, string | null>>;
 
+/** What puts a listener's deliveries in groups. */
+export interface Grouping {
+  /** Every `by` of its limits. Their values together are a delivery's group. */
+  readonly paths: readonly string[];
+  /** If only these event names count against a rate, the others have groups of their own. */
+  readonly rated?: readonly string[];
+}
+
+/** What publishers and operators must know of a listener's `limit` and `debounce`. */
+export interface Traits {
+  readonly grouping?: Grouping;
+  /** It has a grouping or once had, so other instances may be putting its deliveries in groups. */
+  readonly hadGroups?: boolean;
+  /** It has a rate or a concurrency. */
+  readonly limited?: boolean;
+  /** How long its debounce is expected to keep a delivery waiting. */
+  readonly wait?: number;
+}
+
 export interface ListenerRow {
   readonly id: string;
   readonly events: Subscriptions;
+  readonly traits?: Traits;
   readonly paused: boolean;
 }
 
@@ -199,7 +228,7 @@ export interface RelayRow {
 /** Which listeners exist, and which instances are alive. */
 export interface Registry {
   listeners(): Promise<ListenerRow[]>;
-  saveListener(id: string, events: Subscriptions): Promise<void>;
+  saveListener(id: string, events: Subscriptions, traits?: Traits): Promise<void>;
   setPaused(id: string, paused: boolean): Promise<void>;
   removeListener(id: string): Promise<void>;
 

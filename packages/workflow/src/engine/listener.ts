@@ -27,7 +27,7 @@ const SCHEDULED: readonly string[] = Object.values(DELIVERY_NAMES);
 
 /** A workflow's one durable listener. Its triggers, timers and auto steps share the entity's key, and so one order. */
 export function listenerFor(workflow: StoredWorkflow, label: string, options: WorkflowOptions): ListenerDefinition {
-  const { triggers = [], concurrency, onDead = 'hold', transaction } = options;
+  const { triggers = [], concurrency, limit, onDead = 'hold', transaction } = options;
   const { chart } = workflow.behaviour;
   const attempts = new WeakMap<Delivery, Progress>();
   return {
@@ -36,6 +36,7 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
     events: Object.fromEntries(triggers.map(({ event, path }) => [eventName(event), path])),
     definitions: [...workflow.context.events.values()],
     concurrency,
+    limit,
     retry: chart.config.retry,
     transaction: { isolation: transaction?.isolation, rollbackOnError: true, readOnly: false, replica: false },
 

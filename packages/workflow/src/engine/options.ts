@@ -1,6 +1,6 @@
 import type { InjectionToken } from '@nestjs/common';
 import type { TransactionOptions } from '@oncommit/core';
-import type { OnDead, Trigger } from '@oncommit/outbox';
+import type { Limit, OnDead, Trigger } from '@oncommit/outbox';
 import type { Duration } from '@oncommit/resilience';
 import type { HookErrorContext } from '../step/results.js';
 import type { StoreFactory, WorkflowStore } from '../stores/store.js';
@@ -24,6 +24,11 @@ export interface WorkflowOptions<Entity extends object = any> {
   transaction?: Pick<TransactionOptions, 'isolation' | 'timeout' | 'retry'>;
   /** How many triggers, timers and auto steps run at once on each instance. Default: the relay's. */
   concurrency?: number;
+  /**
+   * Bounds those across all instances. `by` is a path into a trigger's payload; timers and auto steps have none, and
+   * are one group. Events that a caller sends run at once, outside the limit.
+   */
+  limit?: Limit | readonly Limit[];
   /** Whether an entity's later triggers wait for a dead one. Default `'hold'`. A dead timer or auto step holds none. */
   onDead?: OnDead;
   keepHistory?: Duration;

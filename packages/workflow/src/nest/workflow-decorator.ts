@@ -21,7 +21,7 @@ export function Workflow<Flow extends WorkflowDefinition, Entity extends object 
     const label = `@Workflow on ${target.name}`;
     assertWorkflow(definition, label);
     if (!options?.store) throw new TypeError(`${label} needs a store. If it is undefined, look for a circular import.`);
-    checkKnown(label, options, 'store triggers transaction concurrency onDead keepHistory keepKeys');
+    checkKnown(label, options, 'store triggers transaction concurrency limit onDead keepHistory keepKeys');
     checkKnown(`The transaction of ${label}`, options.transaction ?? {}, 'isolation timeout retry');
     if (![undefined, 'hold', 'skip'].includes(options.onDead))
       throw new TypeError(`${label}: onDead must be 'hold' or 'skip'.`);

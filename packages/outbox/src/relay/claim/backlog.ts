@@ -1,3 +1,4 @@
+import type { Holding } from '../../limits/holdings.js';
 import { sizeOf } from '../../store/rows.js';
 import type { Job, Lane } from './job.js';
 import { isLarge } from './memory-budget.js';
@@ -12,10 +13,18 @@ export class Backlog {
   /** Lanes whose next job is a suspect, most urgent last. They wait apart, so that the others can pass. */
   private suspects: Lane[] = [];
   private readonly busy = new Set<Lane>();
+  /** Lanes whose next job waits for a slot under a concurrency limit, most urgent first. */
+  private readonly limited = new Map<Holding, Lane[]>();
 
   /** The job that `takeGroup` would start with. */
   get next(): Job | undefined {
-    return this.free.at(-1)?.waiting.at(-1);
+    for (;;) {
+      const job = this.free.at(-1)?.waiting.at(-1);
+      const blocker = job?.permit?.blocker;
+      if (!blocker) return job;
+      if (!this.limited.has(blocker)) this.limited.set(blocker, []);
+      this.limited.get(blocker)?.push(this.free.pop() as Lane);
+    }
   }
 
   get nextSuspect(): Job | undefined {
@@ -28,7 +37,24 @@ export class Backlog {
     return false;
   }
 
+  /** Slots under these limits were freed. Up to `most` lanes that wait for each are next. */
+  unblock(holdings: Iterable<Holding>, most: number): void {
+    for (const holding of this.limited.size > 0 ? holdings : []) {
+      const lanes = this.limited.get(holding) ?? [];
+      // A lane that another limit stops too is passed on to that one, and must not use up the slot.
+      let count = 0;
+      for (let free = 0; free < most && count < lanes.length; count++) {
+        if (!lanes[count]?.waiting.at(-1)?.permit?.blocker) free++;
+        else if (holding.isFull) break;
+      }
+      this.free.push(...lanes.splice(0, count).reverse());
+      if (lanes.length === 0) this.limited.delete(holding);
+    }
+  }
+
   add(lanes: readonly Lane[]): void {
+    // The claim may have brought more slots.
+    this.unblockAll();
     const reversed = lanes.toReversed();
     this.free = [...reversed.filter((lane) => !startsWithSuspect(lane)), ...this.free];
     this.suspects = [...reversed.filter(startsWithSuspect), ...this.suspects];
@@ -43,7 +69,12 @@ export class Backlog {
     const { context, priority } = first.row;
     const jobs: Job[] = [];
     const fits = (job: Job | undefined): boolean =>
-      job !== undefined && jobs.length < most && job.row.context === context && !job.isSuspect && !isLarge(job);
+      job !== undefined &&
+      jobs.length < most &&
+      job.row.context === context &&
+      !job.isSuspect &&
+      !isLarge(job) &&
+      !job.permit?.blocker;
     const passed: Lane[] = [];
     while (this.next && jobs.length < most && passed.length < most * SEARCH_WIDTH) {
       if (passed.length > 0 && this.next.row.priority < priority) break;
@@ -68,12 +99,14 @@ export class Backlog {
   }
 
   removeAll(): Job[] {
+    this.unblockAll();
     const lanes = [...this.free.splice(0), ...this.suspects.splice(0), ...this.busy];
     return lanes.flatMap((lane) => lane.waiting.splice(0));
   }
 
   /** Takes out the jobs of one claim. Its suspects stay, or they would come back at the head of every claim. */
   removeClaim(token: string): Job[] {
+    this.unblockAll();
     const lanes = [...this.free, ...this.busy].filter((lane) => lane.waiting[0]?.claim.token === token);
     const jobs = lanes.flatMap((lane) => lane.waiting.splice(0));
     this.free = this.free.filter((lane) => lane.waiting.length > 0);
@@ -89,6 +122,11 @@ export class Backlog {
       return false;
     });
     return this.suspects.splice(0, last + 1).map((lane) => lane.waiting.splice(0).reverse());
+  }
+
+  private unblockAll(): void {
+    for (const lanes of this.limited.values()) this.free.push(...lanes.reverse());
+    this.limited.clear();
   }
 
   private takeFrom(lanes: Lane[]): Job {

@@ -21,14 +21,23 @@ export class ClaimSize {
   next(free: number): number {
     // Claims grow fourfold at most, and only for a listener that has finished something since the last.
     const proven = this.finished > 0 || this.lastSize === this.largest ? 4 * Math.max(this.finished, this.lastSize) : 0;
-    // Each claim that finds only rows which cannot start doubles the next one, so a long run of them takes few queries.
-    const ahead = Math.min(proven, this.withinLookahead) + 2 * this.blocked;
+    const ahead = Math.min(proven, this.withinLookahead) + this.forBlocked;
     return Math.min(this.largest, free + Math.floor(ahead));
   }
 
   /** The quickest listeners get their next claim while the last one runs. */
   get wantsSpare(): boolean {
     return this.lastSize === this.largest && this.withinLookahead >= this.largest;
+  }
+
+  /** Each claim that finds only rows which cannot start doubles the next one, so a long run of them takes few queries. */
+  get forBlocked(): number {
+    return 2 * this.blocked;
+  }
+
+  /** How many deliveries one slot gets through within the lookahead. */
+  get depth(): number {
+    return Math.min(this.largest, 1 + Math.floor(LOOKAHEAD_MS / this.meanDuration));
   }
 
   private get withinLookahead(): number {

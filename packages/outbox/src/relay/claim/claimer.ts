@@ -1,6 +1,8 @@
 import { ignore, startTimer } from '@oncommit/resilience/internal';
+import type { Permit } from '../../limits/holdings.js';
+import type { PermittedAdmission } from '../../limits/limited-claims.js';
 import type { Listener } from '../../listeners/listener.js';
-import type { OrderedClaims } from '../../ordering/ordered-claims.js';
+import type { ClaimSource } from '../../ordering/admission.js';
 import { sizeOf, type ClaimedRow } from '../../store/rows.js';
 import { Job, type Claim, type Lane } from './job.js';
 import type { MemoryBudget } from './memory-budget.js';
@@ -9,10 +11,15 @@ import type { MemoryBudget } from './memory-budget.js';
 const STALE_MS = 400;
 
 export interface ClaimerParts {
-  readonly source: OrderedClaims;
+  readonly source: ClaimSource;
   readonly budget: MemoryBudget;
   readonly lease: { openClaim(): string; closeClaim(token: string): void };
-  readonly settlement: { park(job: Job): void; handBack(job: Job): void };
+  readonly settlement: {
+    park(job: Job): void;
+    handBack(job: Job): void;
+    postpone(job: Job, delay: number): void;
+    discard(job: Job): void;
+  };
   /** The claim's jobs have waited too long. */
   onStale(token: string): void;
   /** Memory was freed after `hasRoom` had said no. */
@@ -90,10 +97,11 @@ export class Claimer {
     const { token } = claim;
     const { rows, more } = await answer;
     try {
-      const { lanes, blocked } = await this.parts.source.admit(token, rows);
-      for (const job of this.laneOf(blocked, claim).waiting) this.parts.settlement.park(job);
+      const admission: PermittedAdmission = await this.parts.source.admit(token, rows);
+      const lanes = admission.lanes.map((lane, index) => this.laneOf(lane, claim, admission.permits?.[index]));
+      const parked = this.setAside(admission, claim);
       if (lanes.length > 0) this.watch(claim);
-      return { token, rows, lanes: lanes.map((lane) => this.laneOf(lane, claim)), parked: blocked.length, more };
+      return { token, rows, lanes, parked, more };
     } catch (error) {
       this.handBack(rows, claim);
       throw error;
@@ -118,6 +126,16 @@ export class Claimer {
     if (!spare?.unwanted) return;
     this.spare = undefined;
     this.handBack((await spare.answer).rows, spare.claim);
+  }
+
+  /** Settles the rows that are not to run now. Returns how many of them are out of the next claim's way. */
+  private setAside({ blocked, postponed, merged = [], refused = [] }: PermittedAdmission, claim: Claim): number {
+    const { settlement } = this.parts;
+    for (const job of this.laneOf(blocked, claim).waiting) settlement.park(job);
+    for (const job of this.laneOf(merged, claim).waiting) settlement.discard(job);
+    for (const [row, delay] of postponed ?? []) settlement.postpone(this.laneOf([row], claim).waiting[0] as Job, delay);
+    this.handBack(refused, claim);
+    return blocked.length + merged.length + (postponed?.size ?? 0);
   }
 
   private get allowance(): number {
@@ -170,9 +188,9 @@ export class Claimer {
     for (const job of this.laneOf(rows, claim).waiting) this.parts.settlement.handBack(job);
   }
 
-  private laneOf(rows: readonly ClaimedRow[], claim: Claim): Lane {
+  private laneOf(rows: readonly ClaimedRow[], claim: Claim, permits?: readonly Permit[]): Lane {
     const lane: Lane = { key: rows[0]?.key ?? null, waiting: [], unacknowledged: [] };
-    lane.waiting = rows.map((row) => new Job(row, claim, lane, this.listener)).reverse();
+    lane.waiting = rows.map((row, index) => new Job(row, claim, lane, this.listener, permits?.[index])).reverse();
     return lane;
   }
 }

@@ -2,6 +2,7 @@ import type { Scope } from '@oncommit/core/internal';
 import { headersOf, idempotencyKeyOf, ROW } from '../../codec/stored-event.js';
 import type { Delivery } from '../../delivery.js';
 import { diagnostics, type OutboxDiagnostic } from '../../diagnostics.js';
+import type { Permit } from '../../limits/holdings.js';
 import type { Listener } from '../../listeners/listener.js';
 import { snoozeOf } from '../../listeners/snooze.js';
 import { sizeOf, Suspicion, type ClaimedRow } from '../../store/rows.js';
@@ -51,6 +52,8 @@ export class Job {
     readonly claim: Claim,
     readonly lane: Lane,
     private readonly listener: Listener,
+    /** Undefined if the listener has no rate or concurrency. */
+    readonly permit?: Permit,
   ) {}
 
   get delivery(): Delivery {
@@ -123,6 +126,7 @@ export class Job {
   close(): void {
     if (this.closed) return;
     this.closed = true;
+    this.permit?.cancel();
     this.claim.settled(this.row);
     if (sizeOf(this.row) > SMALL_ROW) this.row = { ...this.row, payload: '', headers: null, context: null };
   }

@@ -105,7 +105,12 @@ export class Runner {
 
   private async attempt(job: Job, role: Role, use: ConnectionUse, instead?: Handler): Promise<void> {
     const { label, timeout, definition } = this.listener;
-    const handle: Handler = instead ?? ((payload) => definition.handle(payload, job.delivery));
+    const handle: Handler =
+      instead ??
+      ((payload) => {
+        job.permit?.start();
+        return definition.handle(payload, job.delivery);
+      });
     use.startAttempt(timeout, () => job.abort(timeoutError(label, timeout)));
     job.outcome = job.error = undefined;
     job.startedAt = performance.now();

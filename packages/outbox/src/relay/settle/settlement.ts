@@ -1,5 +1,6 @@
 import { ignore } from '@oncommit/resilience/internal';
 import { wakeKeys } from '../../ordering/wake.js';
+import type { DeadLetters } from '../../publishing/dead-letters.js';
 import { State } from '../../store/rows.js';
 import type { Failure, Store } from '../../store/store.js';
 import { idsByToken, type Job } from '../claim/job.js';
@@ -20,6 +21,7 @@ export interface SettlementEvents {
 export class Settlement {
   private readonly completed: Job[] = [];
   private readonly failed: { job: Job; failure: Failure }[] = [];
+  private readonly discarded: Job[] = [];
   private readonly handedBack: Job[] = [];
   private readonly postponed: { job: Job; until: number | Date }[] = [];
   private readonly parked: Job[] = [];
@@ -29,14 +31,15 @@ export class Settlement {
 
   constructor(
     private readonly store: Pick<Store, 'queue' | 'lines'>,
+    private readonly deadLetters: Pick<DeadLetters, 'markDead'>,
     private readonly listener: string,
     private readonly events: SettlementEvents,
   ) {}
 
   get empty(): boolean {
-    const { completed, failed, postponed, handedBack, parked, keys } = this;
-    const jobs = completed.length + failed.length + postponed.length + handedBack.length + parked.length;
-    return !this.flushing && jobs + keys.size === 0;
+    const { completed, failed, discarded, postponed, handedBack, parked, keys } = this;
+    const ended = completed.length + failed.length + discarded.length;
+    return !this.flushing && ended + postponed.length + handedBack.length + parked.length + keys.size === 0;
   }
 
   complete(job: Job): void {
@@ -50,6 +53,12 @@ export class Settlement {
   /** Puts the job off, with no attempt counted. It keeps its place in its key. */
   postpone(job: Job, until: number | Date): void {
     this.postponed.push({ job, until });
+  }
+
+  /** Deletes a job that a later one of its key has taken the place of. */
+  discard(job: Job): void {
+    this.discarded.push(job);
+    this.vacate(job.row.key);
   }
 
   handBack(job: Job): void {
@@ -81,15 +90,19 @@ export class Settlement {
       (list) => list.length,
     );
     const postponed = this.postponed.length;
+    const discarded = this.discarded.length;
     this.keys = new Set();
     try {
       await this.inBatches(this.completed, completed, (ids, token) => queue.complete(ids, token));
       for (const { job, failure } of this.failed.slice(0, failed)) {
-        await queue.fail(job.row.id, job.claim.token, failure);
+        const { row, claim } = job;
+        if (failure.state === State.SCHEDULED) await queue.fail(row.id, claim.token, failure);
+        else await this.deadLetters.markDead({ listener, row, token: claim.token, failure });
         this.failed.shift();
         job.close();
         if (failure.state === State.SCHEDULED) events.dueIn(failure.delay);
       }
+      await this.inBatches(this.discarded, discarded, (ids, token) => queue.discard(ids, token));
       if (postponed > 0) await this.writePostponed(postponed);
       await this.inBatches(this.handedBack, handedBack, (ids, token) => queue.release(ids, token, State.READY));
       if (handedBack) events.ready();

@@ -112,6 +112,7 @@ export class Lease {
   }
 }
 
-function holderOf(token: string): string {
+/** The id of the lease that a claim was made under. */
+export function holderOf(token: string): string {
   return token.slice(0, token.lastIndexOf('.'));
 }

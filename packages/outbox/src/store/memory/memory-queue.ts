@@ -1,4 +1,5 @@
-import { sizeOf, State, Suspicion } from '../rows.js';
+import type { Shares } from '../limits.js';
+import { byUrgency, sizeOf, State, Suspicion } from '../rows.js';
 import type { Claimed, ClaimRequest, Commit, Failure, NextWork, Queue, StoreSettings } from '../store.js';
 import type { MemoryRegistry } from './memory-registry.js';
 import type { MemoryRow, MemoryTable } from './memory-table.js';
@@ -14,13 +15,13 @@ export class MemoryQueue implements Queue {
     private readonly now: () => number,
   ) {}
 
-  async claim({ listener, token, limit, bytes, exceptKeys }: ClaimRequest): Promise<Claimed> {
-    if (this.registry.isPaused(listener)) return { rows: [], more: false };
+  async claim({ listener, token, limit, bytes, exceptKeys, shares }: ClaimRequest): Promise<Claimed> {
+    if (!shares && this.registry.isPaused(listener)) return { rows: [], more: false };
     const except = new Set<string | null>(exceptKeys);
     const rows: MemoryRow[] = [];
     let size = 0;
     let more = false;
-    for (const row of this.table.ready(listener)) {
+    for (const row of shares ? this.sharesOf(listener, shares) : this.table.ready(listener)) {
       if (except.has(row.key)) continue;
       rows.push(row);
       size += sizeOf(row);
@@ -29,6 +30,13 @@ export class MemoryQueue implements Queue {
     }
     for (const row of rows) this.table.update(row, { state: State.RUNNING, token });
     return { rows: rows.map((row) => ({ ...row })), more };
+  }
+
+  private sharesOf(listener: string, shares: Shares): MemoryRow[] {
+    const rows = [...shares].flatMap(([group, share]) =>
+      first(this.table.inGroup(State.QUEUED, listener, group), share),
+    );
+    return rows.sort(byUrgency);
   }
 
   async complete(ids: readonly number[], token: string, commit?: Commit): Promise<number> {
@@ -45,12 +53,21 @@ export class MemoryQueue implements Queue {
     return rows.length;
   }
 
-  async fail(id: number, token: string, { state, delay, error, counts }: Failure): Promise<void> {
-    for (const row of this.owned([id], token)) {
+  async fail(id: number, token: string, { state, delay, error, counts }: Failure, commit?: Commit): Promise<boolean> {
+    const [row] = this.owned([id], token);
+    if (!row) return false;
+    const change = (): void => {
       const time = state === State.SCHEDULED ? { dueAt: this.now() + delay } : { finishedAt: this.now() };
       const attempts = row.attempts + Number(counts);
       this.table.update(row, { ...time, state, error, attempts, suspicion: Suspicion.NONE });
-    }
+    };
+    if (commit) commit.onCommit(change);
+    else change();
+    return true;
+  }
+
+  async discard(ids: readonly number[], token: string): Promise<void> {
+    for (const row of this.owned(ids, token)) this.table.delete(row);
   }
 
   async release(ids: readonly number[], token: string, state: State): Promise<void> {

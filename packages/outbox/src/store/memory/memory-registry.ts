@@ -1,4 +1,4 @@
-import type { Attendance, ListenerRow, Registry, RelayRow, Subscriptions } from '../store.js';
+import type { Attendance, ListenerRow, Registry, RelayRow, Subscriptions, Traits } from '../store.js';
 
 export class MemoryRegistry implements Registry {
   private readonly listenerRows = new Map<string, ListenerRow>();
@@ -12,8 +12,8 @@ export class MemoryRegistry implements Registry {
     return [...this.listenerRows.values()];
   }
 
-  async saveListener(id: string, events: Subscriptions): Promise<void> {
-    this.listenerRows.set(id, { id, events, paused: this.isPaused(id) });
+  async saveListener(id: string, events: Subscriptions, traits?: Traits): Promise<void> {
+    this.listenerRows.set(id, { id, events, traits, paused: this.isPaused(id) });
   }
 
   async setPaused(id: string, paused: boolean): Promise<void> {

@@ -1,7 +1,10 @@
 import type { Store, StoreSettings } from '../store.js';
+import { MemoryBursts } from './memory-bursts.js';
+import { HeldGroups, MemoryGroups } from './memory-groups.js';
 import { MemoryIdempotencyKeys, type KnownKey } from './memory-idempotency-keys.js';
 import { MemoryIntake, type KnownId } from './memory-intake.js';
 import { MemoryLines } from './memory-lines.js';
+import { MemoryPermits, PermitTables } from './memory-permits.js';
 import { MemoryQueue } from './memory-queue.js';
 import { MemoryRecords } from './memory-records.js';
 import { MemoryRegistry } from './memory-registry.js';
@@ -12,6 +15,8 @@ class Contents {
   readonly table = new MemoryTable();
   readonly ids = new TransactionalMap<KnownId>();
   readonly keys = new TransactionalMap<KnownKey>();
+  readonly held = new HeldGroups();
+  readonly permits = new PermitTables();
   readonly registry = new MemoryRegistry();
 }
 
@@ -21,12 +26,15 @@ const contentsOfAdapters = new WeakMap<object, Contents>();
 export function memoryStore(adapter: object, settings: StoreSettings): Store {
   const contents = contentsOfAdapters.get(adapter) ?? new Contents();
   contentsOfAdapters.set(adapter, contents);
-  const { table, ids, keys, registry } = contents;
+  const { table, ids, keys, held, permits, registry } = contents;
   const now = (): number => Date.now() + settings.clockOffset;
   return {
     intake: new MemoryIntake(table, ids, now),
     queue: new MemoryQueue(table, registry, settings, now),
     lines: new MemoryLines(table),
+    groups: new MemoryGroups(table, held, registry, now),
+    permits: new MemoryPermits(permits, held, now),
+    bursts: new MemoryBursts(table, now),
     records: new MemoryRecords(table, now),
     registry,
     idempotencyKeys: new MemoryIdempotencyKeys(keys, now),

@@ -1,13 +1,14 @@
-import { byPlace, byUrgency, State, Suspicion, type NewRow, type Row } from '../rows.js';
+import { byPlace, byUrgency, State, storedStateOf, Suspicion, type NewRow, type Row } from '../rows.js';
 import { SortedList } from './sorted-list.js';
 
 /** Changed only through `MemoryTable.update`, which keeps the indexes in step. */
-export type MemoryRow = Row & { readonly token: string | null };
+export type MemoryRow = Row & { readonly token: string | null; readonly group?: string };
 
 type Compare = (a: MemoryRow, b: MemoryRow) => number;
 
 const byListener: Compare = (a, b) => compareText(a.listener, b.listener);
 const byKey: Compare = (a, b) => byListener(a, b) || compareText(a.key ?? '', b.key ?? '');
+const byGroup: Compare = (a, b) => byListener(a, b) || compareText(a.group ?? '', b.group ?? '') || byUrgency(a, b);
 
 /** The deliveries of a memory store. It has the indexes of the SQL table, so its costs grow as little. */
 export class MemoryTable {
@@ -15,6 +16,8 @@ export class MemoryTable {
   readonly rows = new Map<number, MemoryRow>();
   private readonly lines = new SortedList<MemoryRow>((a, b) => byKey(a, b) || byPlace(a, b));
   private readonly indexes = {
+    [State.HELD]: new SortedList<MemoryRow>(byGroup),
+    [State.QUEUED]: new SortedList<MemoryRow>(byGroup),
     [State.READY]: new SortedList<MemoryRow>((a, b) => byListener(a, b) || byUrgency(a, b)),
     [State.SCHEDULED]: new SortedList<MemoryRow>((a, b) => byListener(a, b) || a.dueAt - b.dueAt || a.id - b.id),
     [State.RUNNING]: new SortedList<MemoryRow>((a, b) => byKey(a, b) || a.id - b.id),
@@ -26,10 +29,12 @@ export class MemoryTable {
   };
   private lastId = 0;
 
-  insert({ delay, at, ...content }: NewRow, now: number): void {
+  insert(added: NewRow, now: number): void {
+    const { delay, at, ...content } = added;
     const row: MemoryRow = {
       ...content,
       id: ++this.lastId,
+      state: storedStateOf(added),
       publishedAt: now,
       dueAt: at ?? now + delay,
       place: at ?? (delay > 0 ? now + delay : 0),
@@ -69,6 +74,20 @@ export class MemoryTable {
     return this.indexes[State.READY].range((row) => compareText(row.listener, listener));
   }
 
+  /** Most urgent first. */
+  inGroup(state: typeof State.QUEUED | typeof State.HELD, listener: string, group: string): Iterable<MemoryRow> {
+    return this.indexes[state].range(
+      (row) => compareText(row.listener, listener) || compareText(row.group ?? '', group),
+    );
+  }
+
+  /** The queued rows of the groups above `group`. */
+  queuedAfter(listener: string, group: string): Iterable<MemoryRow> {
+    return this.indexes[State.QUEUED].range(
+      (row) => compareText(row.listener, listener) || -Number((row.group ?? '') <= group),
+    );
+  }
+
   /** The first to fall due first. */
   scheduled(listener: string, dueBy = Infinity): Iterable<MemoryRow> {
     return this.indexes[State.SCHEDULED].range(
@@ -106,7 +125,7 @@ function compareKey(row: MemoryRow, listener: string, key: string): number {
   return compareText(row.listener, listener) || compareText(row.key ?? '', key);
 }
 
-function compareText(a: string, b: string): number {
+export function compareText(a: string, b: string): number {
   if (a === b) return 0;
   return a < b ? -1 : 1;
 }

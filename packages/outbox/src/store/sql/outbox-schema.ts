@@ -1,6 +1,6 @@
 import type { DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
 import { schedulesAddition } from '../../schema/schedules.js';
-import { KNOWN_VERSION } from '../../schema/adoption.js';
+import { KNOWN_VERSION, LIMITS } from '../../schema/adoption.js';
 import { schemaSql } from '../../schema/tables.js';
 import { DIALECTS } from './dialects.js';
 
@@ -11,6 +11,7 @@ export const outboxSchema: SchemaComponent = {
     (ddl) => DIALECTS[ddl.dialect].createTables(ddl),
     { component: 'outbox_routines', statements: (ddl) => DIALECTS[ddl.dialect].qualifyRoutines(ddl) },
     schedulesAddition,
+    { component: LIMITS, statements: (ddl) => DIALECTS[ddl.dialect].addLimits(ddl) },
   ],
 };
 

@@ -10,5 +10,7 @@ export interface StoreDialect {
   createTables(ddl: Ddl): string[];
   /** Replaces the first migration's routines by ones that name their tables' schema. */
   qualifyRoutines(ddl: Ddl): string[];
+  /** Adds the groups of deliveries, and the tables of limits. */
+  addLimits(ddl: Ddl): string[];
   store(db: SqlDatabase, settings: StoreSettings): Store;
 }

@@ -1,11 +1,12 @@
 import type { Scope } from '@oncommit/core/internal';
-import { hashOf, list, sql, type Sql } from '@oncommit/sql/internal/schema';
-import { State, type NewRow } from '../../rows.js';
+import { hashOf, list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { State, storedStateOf, type NewRow } from '../../rows.js';
 import type { Commit, Intake, Withdrawal } from '../../store.js';
 import { commitSqlOf, Tables } from './tables.js';
 
 /** Keys share this many locks, which bounds what one transaction takes. Every instance must agree on it. */
 const KEY_LOCKS = 1024;
+const NOTHING = raw('');
 const BATCH_ROWS = 1000;
 /** Fits MySQL's packet limit even as hexadecimal UTF-8. */
 const BATCH_CHARACTERS = 1024 * 1024;
@@ -30,14 +31,17 @@ export abstract class SqlIntake extends Tables implements Intake {
   /** For the rows that no routine appends. */
   protected insert(rows: readonly NewRow[]): Sql {
     const { deliveries, now } = this;
+    // The column is there only from the migration that a limit needs.
+    const grouped = rows.some(({ group }) => group !== undefined);
     const values = rows.map((row) => {
       const due = row.at ?? (row.delay > 0 ? sql`${now} + ${row.delay}` : undefined);
-      return sql`(${now}, ${due ?? now}, ${due ?? 0}, ${row.error === null ? null : now}, ${row.state}, ${row.priority},
-        ${row.maxAttempts}, ${row.listener}, ${row.key}, ${row.eventId}, ${row.name}, ${row.payload}, ${row.headers},
-        ${row.context}, ${row.error})`;
+      return sql`(${now}, ${due ?? now}, ${due ?? 0}, ${row.error === null ? null : now}, ${storedStateOf(row)},
+        ${row.priority}, ${row.maxAttempts}, ${row.listener}, ${row.key}, ${row.eventId}, ${row.name}, ${row.payload}, ${row.headers},
+        ${row.context}, ${row.error}${grouped ? sql`, ${row.group ?? null}` : NOTHING})`;
     });
     return sql`INSERT INTO ${deliveries} (published_at, due_at, place, finished_at, state, priority, max_attempts,
-      listener, ordering_key, event_id, name, payload, headers, context, error) VALUES ${list(values)}`;
+      listener, ordering_key, event_id, name, payload, headers, context, error${grouped ? raw(', group_key') : NOTHING})
+      VALUES ${list(values)}`;
   }
 
   /** `remember`, for dialects that have ON CONFLICT. It changes a row only if the id is new or has expired. */

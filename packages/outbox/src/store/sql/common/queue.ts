@@ -30,12 +30,17 @@ export abstract class SqlQueue extends Tables implements Queue {
     return (await (commit ? db.query(statement, commitSqlOf(commit)) : db.write(statement))).rowCount;
   }
 
-  async fail(id: number, token: string, { state, delay, error, counts }: Failure): Promise<void> {
-    const { deliveries, now } = this;
+  async fail(id: number, token: string, { state, delay, error, counts }: Failure, commit?: Commit): Promise<boolean> {
+    const { db, deliveries, now } = this;
     const time = state === State.SCHEDULED ? sql`due_at = ${now} + ${delay}` : sql`finished_at = ${now}`;
-    await this.change(sql`UPDATE ${deliveries} SET state = ${raw(state)}, token = NULL, error = ${error}, ${time},
+    const statement = sql`UPDATE ${deliveries} SET state = ${raw(state)}, token = NULL, error = ${error}, ${time},
         attempts = attempts + ${raw(Number(counts))}, suspicion = ${raw(Suspicion.NONE)}
-      WHERE id = ${id} AND token = ${token}`);
+      WHERE id = ${id} AND token = ${token}`;
+    return (await (commit ? db.query(statement, commitSqlOf(commit)) : db.write(statement))).rowCount > 0;
+  }
+
+  async discard(ids: readonly number[], token: string): Promise<void> {
+    await this.change(this.deleteCompleted(ids, token));
   }
 
   async isolate(id: number, token: string): Promise<boolean> {

@@ -1,7 +1,10 @@
 import { sql, type Sql } from '@oncommit/sql/internal/schema';
-import type { Attendance, Connection, ListenerRow, Registry, RelayRow, Subscriptions } from '../../store.js';
+import type { Attendance, Connection, ListenerRow, Registry, RelayRow, Subscriptions, Traits } from '../../store.js';
 import type { Columns } from './columns.js';
 import { executorOf, Tables } from './tables.js';
+
+/** Traits are stored among the events, under a name that no event can have. So they need no column, and no read. */
+const TRAITS = '\0';
 
 /** Leases keep the database's own clock, which tests do not move. */
 export class SqlRegistry extends Tables implements Registry {
@@ -15,15 +18,14 @@ export class SqlRegistry extends Tables implements Registry {
 
   async listeners(): Promise<ListenerRow[]> {
     const { rows } = await this.db.query<Columns>(sql`SELECT id, events, paused FROM ${this.listenerTable}`);
-    return rows.map((row) => ({
-      id: row.id as string,
-      events: JSON.parse(row.events as string),
-      paused: Number(row.paused) === 1,
-    }));
+    return rows.map((row) => {
+      const { [TRAITS]: traits, ...events } = JSON.parse(row.events as string);
+      return { id: row.id as string, events, traits, paused: Number(row.paused) === 1 };
+    });
   }
 
-  async saveListener(id: string, events: Subscriptions): Promise<void> {
-    await this.db.write(this.upsertListener(id, JSON.stringify(events)));
+  async saveListener(id: string, events: Subscriptions, traits?: Traits): Promise<void> {
+    await this.db.write(this.upsertListener(id, JSON.stringify({ ...events, [TRAITS]: traits })));
   }
 
   async setPaused(id: string, paused: boolean): Promise<void> {

@@ -6,6 +6,8 @@ import type { Commit, Connection, StoreSettings } from '../../store.js';
 import type { Columns } from './columns.js';
 
 // States are written into a statement's text. Bound as values, they would not match the partial indexes.
+export const HELD = raw(State.HELD);
+export const QUEUED = raw(State.QUEUED);
 export const READY = raw(State.READY);
 export const SCHEDULED = raw(State.SCHEDULED);
 export const RUNNING = raw(State.RUNNING);

@@ -1,7 +1,11 @@
 import type { StoreDialect } from '../common/dialect.js';
+import { MysqlBursts } from './bursts.js';
+import { MysqlGroups } from './groups.js';
 import { MysqlIdempotencyKeys } from './idempotency-keys.js';
 import { MysqlIntake } from './intake.js';
+import { addLimits } from './limits-schema.js';
 import { MysqlLines } from './lines.js';
+import { MysqlPermits } from './permits.js';
 import { MysqlQueue } from './queue.js';
 import { MysqlRecords } from './records.js';
 import { MysqlRegistry } from './registry.js';
@@ -10,10 +14,14 @@ import { createTables } from './schema.js';
 export const mysql: StoreDialect = {
   createTables,
   qualifyRoutines: () => [],
+  addLimits,
   store: (db, settings) => ({
     intake: new MysqlIntake(db, settings),
     queue: new MysqlQueue(db, settings),
     lines: new MysqlLines(db, settings),
+    groups: new MysqlGroups(db, settings),
+    permits: new MysqlPermits(db, settings),
+    bursts: new MysqlBursts(db, settings, new MysqlRecords(db, settings)),
     records: new MysqlRecords(db, settings),
     registry: new MysqlRegistry(db, settings),
     idempotencyKeys: new MysqlIdempotencyKeys(db, settings),

@@ -1,31 +1,45 @@
 // Every statement names its index. A queue's statistics are too stale to leave the choice open, and a write locks each
 // row that it scans.
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import type { State } from '../../rows.js';
+import type { Shares } from '../../limits.js';
+import { State } from '../../rows.js';
 import type { Claimed, ClaimRequest } from '../../store.js';
 import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
 import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
 import { COMPLETED, numbers, READY, RUNNING, SCHEDULED } from '../common/tables.js';
 import { tableOf } from './lists.js';
-import { lockThenChange } from './lock-then-change.js';
+import { lockThenChange, MOST_IDS } from './lock-then-change.js';
+import { lockShares } from './shares.js';
 
 const SIZE = raw('LENGTH(payload) + COALESCE(LENGTH(headers), 0) + COALESCE(LENGTH(context), 0)');
 
 export class MysqlQueue extends SqlQueue {
-  /** MariaDB turns a list of 1,000 ids into a join, which may scan and lock the whole table. */
-  readonly largestClaim = 500;
+  readonly largestClaim = MOST_IDS;
 
   /** An UPDATE returns no rows, so they are locked and read first. Only those that fit are marked. */
   async claim(request: ClaimRequest): Promise<Claimed> {
-    const { token, exceptKeys } = request;
+    const { token } = request;
     const selection = await this.db.transaction(async () => {
-      const fitting = fit(await (exceptKeys ? this.lockExcept(exceptKeys, request) : this.lockNext(request)), request);
+      const fitting = fit(await this.lock(request), request);
       if (fitting.rows.length === 0) return fitting;
       await this.db.query(sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET state = ${RUNNING}, token = ${token}
         WHERE id IN (${numbers(idsOf(fitting.rows))})`);
       return fitting;
     });
     return this.withContent(selection, token);
+  }
+
+  private lock(request: ClaimRequest): Promise<Columns[]> {
+    const { shares, exceptKeys } = request;
+    if (shares) return this.lockShares(shares, request);
+    return exceptKeys ? this.lockExcept(exceptKeys, request) : this.lockNext(request);
+  }
+
+  private async lockShares(shares: Shares, request: ClaimRequest): Promise<Columns[]> {
+    const locked = await this.select(lockShares(this.deliveries, request.listener, State.QUEUED, shares));
+    if (locked.length === 0) return [];
+    return this.select(sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
+      FROM ${this.deliveries} FORCE INDEX (PRIMARY) WHERE id IN (${numbers(idsOf(locked))})`);
   }
 
   private lockNext(request: ClaimRequest): Promise<Columns[]> {

@@ -10,16 +10,20 @@ export class PostgresIntake extends SqlIntake {
 
   /** The first batch takes the locks of all. The last one travels with COMMIT. */
   async append(rows: readonly NewRow[], commit: Commit): Promise<void> {
-    // The routine knows only delays. A row with a time of its own takes its place by that, and needs no lock.
-    const timed = rows.filter((row) => row.at !== undefined);
-    if (timed.length > 0) for (const batch of batchesOf(timed)) this.db.post(this.insert(batch), commitSqlOf(commit));
-    if (timed.length === rows.length) return;
+    const on = commitSqlOf(commit);
     let locks = locksOf(rows);
-    for (const batch of batchesOf(timed.length > 0 ? rows.filter((row) => row.at === undefined) : rows)) {
+    const callRoutine = (batch: readonly NewRow[]): void => {
       const statement = sql`SELECT ${this.appendRoutine}(${`{${locks.join()}}`}::text::integer[],
         ${JSON.stringify(batch)}::text::json, ${this.settings.clockOffset})`;
-      this.db.post(statement, commitSqlOf(commit));
+      this.db.post(statement, on);
       locks = [];
+    };
+    // The routine knows neither groups nor exact times, so for such rows it only takes the locks.
+    const isPlain = rows.every(({ at, group }) => at === undefined && group === undefined);
+    if (!isPlain && locks.length > 0) callRoutine([]);
+    for (const batch of batchesOf(rows)) {
+      if (isPlain) callRoutine(batch);
+      else this.db.post(this.insert(batch), on);
     }
   }
 

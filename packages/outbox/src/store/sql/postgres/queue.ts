@@ -1,12 +1,14 @@
 // `id = ANY (ARRAY(SELECT ...))` runs its subquery once and then goes by primary key. `id IN (SELECT ...)` is a join,
 // which stale statistics can turn into a scan of the table.
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import type { Shares } from '../../limits.js';
 import { State } from '../../rows.js';
 import type { Claimed, ClaimRequest } from '../../store.js';
 import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
 import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
 import { COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
 import { anyOf, tableOf } from './lists.js';
+import { anyOfShares } from './shares.js';
 
 /** `octet_length` reads only the header of a large value. */
 const SIZE = raw('octet_length(payload) + coalesce(octet_length(headers), 0) + coalesce(octet_length(context), 0)');
@@ -17,11 +19,22 @@ export class PostgresQueue extends SqlQueue {
 
   /** A claim is one statement, so rows past its bytes are claimed too. Their content stays behind, and they go back. */
   async claim(request: ClaimRequest): Promise<Claimed> {
-    const { token, exceptKeys } = request;
-    const statement = exceptKeys ? this.claimExcept(exceptKeys, request) : this.claimNext(request);
-    const selection = fit((await this.db.write<Columns>(statement)).rows, request);
+    const { token } = request;
+    const selection = fit((await this.db.write<Columns>(this.claimStatement(request))).rows, request);
     if (selection.excess.length > 0) await this.release(idsOf(selection.excess), token, State.READY);
     return this.withContent(selection, token);
+  }
+
+  private claimStatement(request: ClaimRequest): Sql {
+    const { shares, exceptKeys } = request;
+    if (shares) return this.claimShares(shares, request);
+    return exceptKeys ? this.claimExcept(exceptKeys, request) : this.claimNext(request);
+  }
+
+  private claimShares(shares: Shares, request: ClaimRequest): Sql {
+    return sql`UPDATE ${this.deliveries} SET state = ${RUNNING}, token = ${request.token}
+      WHERE id = ${anyOfShares(this.db, request.listener, State.QUEUED, shares)}
+      RETURNING ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}`;
   }
 
   private claimNext(request: ClaimRequest): Sql {

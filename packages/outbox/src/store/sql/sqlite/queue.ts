@@ -1,12 +1,13 @@
 // One writer holds the whole database, so no row is ever locked by another.
 import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import { byUrgency, sizeOf, type State } from '../../rows.js';
+import { byUrgency, sizeOf, State } from '../../rows.js';
 import type { Claimed, ClaimRequest } from '../../store.js';
 import { CONTENT, SUMMARY, toClaimed } from '../common/columns.js';
 import { NOT_ISOLATED, SqlQueue } from '../common/queue.js';
 import { COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
 import { indexesOf, IS_HELD } from './indexes.js';
 import { each } from './lists.js';
+import { selectShares } from './shares.js';
 
 /** `length` counts characters of text, and bytes only of a blob. */
 const SIZE = raw(`length(CAST(payload AS blob)) + coalesce(length(CAST(headers AS blob)), 0)
@@ -16,25 +17,33 @@ export class SqliteQueue extends SqlQueue {
   readonly largestClaim = 2500;
   private readonly indexes = indexesOf(this.db);
 
-  /**
-   * An UPDATE writes a row's payload out again, so a running sum leaves the rows past the claim's bytes untouched. Some
-   * drivers bind every number as a float, which LIMIT refuses.
-   */
-  async claim({ listener, token, limit, bytes, exceptKeys }: ClaimRequest): Promise<Claimed> {
-    const { deliveries, listenerTable, indexes } = this;
-    const except = exceptKeys ? sql`AND (ordering_key IN (${each(exceptKeys)})) IS NOT TRUE` : raw('');
-    const claimed = await this.select(sql`UPDATE ${deliveries} SET state = ${RUNNING}, token = ${token} WHERE id IN (
+  /** An UPDATE writes a row's payload out again, so a running sum leaves the rows past the claim's bytes untouched. */
+  async claim(request: ClaimRequest): Promise<Claimed> {
+    const { token, limit, bytes } = request;
+    const claimed = await this
+      .select(sql`UPDATE ${this.deliveries} SET state = ${RUNNING}, token = ${token} WHERE id IN (
         SELECT id FROM (
-          SELECT id, sum(size) OVER (ORDER BY priority DESC, due_at, id ROWS UNBOUNDED PRECEDING) - size AS ahead FROM (
-            SELECT id, priority, due_at, ${SIZE} AS size FROM ${deliveries} INDEXED BY ${indexes.ready}
-            WHERE state = ${READY} AND listener = ${listener} ${except}
-              AND NOT EXISTS (SELECT 1 FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
-            ORDER BY priority DESC, due_at, id LIMIT CAST(${limit} AS integer)))
+          SELECT id, sum(size) OVER (ORDER BY priority DESC, due_at, id ROWS UNBOUNDED PRECEDING) - size AS ahead
+          FROM (${this.selectCandidates(request)}))
         WHERE ahead = 0 OR ahead < ${bytes})
       RETURNING ${SUMMARY}, ${CONTENT}`);
     const rows = claimed.map(toClaimed).sort(byUrgency);
     const size = rows.reduce((sum, row) => sum + sizeOf(row), 0);
     return { rows, more: rows.length === limit || (rows.length > 0 && size >= bytes) };
+  }
+
+  /** Some drivers bind every number as a float, which LIMIT refuses. */
+  private selectCandidates({ listener, limit, exceptKeys, shares }: ClaimRequest): Sql {
+    const { db, deliveries, listenerTable, indexes } = this;
+    if (shares) {
+      return sql`SELECT id, priority, due_at, ${SIZE} AS size FROM ${deliveries}
+        WHERE id IN (${selectShares(db, listener, State.QUEUED, shares)})`;
+    }
+    const except = exceptKeys ? sql`AND (ordering_key IN (${each(exceptKeys)})) IS NOT TRUE` : raw('');
+    return sql`SELECT id, priority, due_at, ${SIZE} AS size FROM ${deliveries} INDEXED BY ${indexes.ready}
+      WHERE state = ${READY} AND listener = ${listener} ${except}
+        AND NOT EXISTS (SELECT 1 FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
+      ORDER BY priority DESC, due_at, id LIMIT CAST(${limit} AS integer)`;
   }
 
   protected deleteCompleted(ids: readonly number[], token: string): Sql {

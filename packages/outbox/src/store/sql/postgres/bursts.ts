@@ -1,0 +1,14 @@
+import { list, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { SqlBursts } from '../common/bursts.js';
+import { DEAD } from '../common/tables.js';
+import { anyOf } from './lists.js';
+
+export class PostgresBursts extends SqlBursts {
+  protected inLines(listener: string, keys: readonly string[]): Sql {
+    return sql`${this.deliveries} WHERE listener = ${listener} AND ordering_key IN (${list(keys)}) AND state <= ${DEAD}`;
+  }
+
+  protected updateMerged(ids: readonly number[]): Sql {
+    return sql`UPDATE ${this.deliveries} SET due_at = published_at - 1 WHERE id = ${anyOf(ids)}`;
+  }
+}
