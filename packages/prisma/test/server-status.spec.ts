@@ -124,9 +124,9 @@ describeEachDialect(
 
       if (factory === preparing) {
         it('refuses a procedure that it cannot check, with autocommit off', async () => {
-          const { prisma, run } = open();
-          const work = run(async () => {
-            await prisma.$executeRawUnsafe('SET @@autocommit = 0');
+          const prisma = create({}, (settings) => preparing({ ...settings, poolSize: 1 }));
+          await prisma.$executeRawUnsafe('SET @@autocommit = 0');
+          const work = fixture.open({}, prisma).run(async () => {
             await prisma.author.create(author(1));
             await prisma.$executeRawUnsafe('CALL implicit()');
           });
