@@ -5,7 +5,7 @@ import { checkId, type DurableEventListenerOptions } from '../listeners/listener
 import type { Tick } from './schedule.js';
 import { TIMING_OPTIONS, timingOf, type Timing, type TimingOptions } from './cron/timing.js';
 
-type TickListenerOptions = Pick<DurableEventListenerOptions<Tick>, 'retry' | 'timeout'>;
+type TickListenerOptions = Pick<DurableEventListenerOptions<Tick>, 'retry' | 'timeout' | 'limit'>;
 
 export interface DurableCronOptions extends TimingOptions, TickListenerOptions {}
 
@@ -22,8 +22,8 @@ export function DurableCron(
   return (target, key) => {
     const label = `${target.constructor.name}.${String(key)}`;
     checkId(options?.id, label);
-    checkKnown(label, options, `${TIMING_OPTIONS} retry timeout`);
-    const { retry, timeout } = options;
-    cronMark.add(target, key, { timing: timingOf(cron, options, label), options: { retry, timeout } });
+    checkKnown(label, options, `${TIMING_OPTIONS} retry timeout limit`);
+    const { retry, timeout, limit } = options;
+    cronMark.add(target, key, { timing: timingOf(cron, options, label), options: { retry, timeout, limit } });
   };
 }
