@@ -205,7 +205,8 @@ export class Engine {
     await this.ready();
     await this.database.run(OUTSIDE, async () => {
       await this.directory.record();
-      await this.cronMethods.save();
+      // A lazy module may load in a request, whose context would else stay with its schedules for good.
+      await this.background(() => this.cronMethods.save());
       await this.relay?.attend();
     });
     this.announcer.changed();

@@ -1,3 +1,4 @@
+import type { Scope } from '@oncommit/core/internal';
 import { OutboxUsageError } from '../errors.js';
 import type { Directory } from '../listeners/directory.js';
 import { define } from '../listeners/durable-listener.js';
@@ -23,7 +24,7 @@ export class CronMethods {
   constructor(
     private readonly rows: ScheduleStore,
     private readonly timers: Timers,
-    private readonly schedules: Pick<Schedules, 'prepare' | 'change'>,
+    private readonly schedules: Pick<Schedules, 'prepare' | 'change' | 'hasTable'>,
     private readonly host: CronMethodsHost,
   ) {}
 
@@ -55,10 +56,9 @@ export class CronMethods {
     const { directory, operations } = this.host;
     if (!directory.isRecorded(timerOf(id))) return;
     const resumes = !paused && directory.isPaused(timerOf(id));
-    if (resumes) await this.schedules.prepare(`the schedule of '${id}'`);
     await this.schedules.change(async (scope) => {
-      const locked = resumes ? await this.rows.lock(id, scope) : undefined;
-      if (locked?.row.event === null) await this.timers.resume(locked.row, locked.now, scope);
+      const locked = resumes ? await this.lock(id, scope) : undefined;
+      if (locked) await this.timers.passOverMissed(locked.row, locked.now, scope);
       await operations.setPaused(timerOf(id), paused);
     });
   }
@@ -74,10 +74,16 @@ export class CronMethods {
     await operations.retire(id);
     if (!directory.isRecorded(timerOf(id))) return;
     await this.schedules.change(async (scope) => {
-      if ((await this.rows.lock(id, scope))?.row.event === null) await this.rows.delete(id, scope);
+      if (await this.lock(id, scope)) await this.rows.delete(id, scope);
       await operations.applyToAll('delete', { listener: timerOf(id), status: ['pending', 'dead', 'cancelled'] });
       await operations.retire(timerOf(id));
     });
+  }
+
+  /** A start-up that was refused for lack of the table has left the listeners on record, and no schedule. */
+  private async lock(id: string, scope: Scope): ReturnType<ScheduleStore['lock']> {
+    const locked = (await this.schedules.hasTable()) ? await this.rows.lock(id, scope) : undefined;
+    return locked?.row.event === null ? locked : undefined;
   }
 }
 

@@ -126,7 +126,7 @@ export class Schedules {
   }
 
   /** Someone may have migrated since this instance started. */
-  private async hasTable(): Promise<boolean> {
+  async hasTable(): Promise<boolean> {
     const { sql } = this.host;
     if (!sql || sql.has(schedulesAddition.component)) return true;
     await sql.readVersions();

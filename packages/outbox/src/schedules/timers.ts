@@ -64,9 +64,12 @@ export class Timers {
     await this.rows.save({ ...definition, nextAt, lastAt, timer: await this.arm(definition, nextAt) }, scope);
   }
 
-  /** Deals with the ticks that are due as with those of downtime. */
-  async resume(row: ScheduleRow, now: number, scope: Scope): Promise<void> {
-    if (row.nextAt <= now) await this.moveOn(row, await this.catchUp(row, now, scope, now + 1), scope);
+  /** Passes over the due ticks that downtime would lose. The timer, which is due too, stores the others. */
+  async passOverMissed(row: ScheduleRow, now: number, scope: Scope): Promise<void> {
+    if (row.nextAt > now) return;
+    const cron = cronOf(row);
+    const [nextAt = cron.next(now)] = dueTicks(row, cron, now, now + 1);
+    await this.rows.advance(row.id, { ...row, nextAt }, scope);
   }
 
   async remove(row: ScheduleRow, scope: Scope): Promise<void> {
@@ -87,15 +90,10 @@ export class Timers {
     if ((await this.parts.store.records.references(timer, 1)).length === 0) await this.moveOn(row, row, scope);
   }
 
-  private async catchUp(
-    row: ScheduleRow,
-    now: number,
-    scope: Scope,
-    downUntil?: number,
-  ): Promise<Omit<Progress, 'timer'>> {
+  private async catchUp(row: ScheduleRow, now: number, scope: Scope): Promise<Omit<Progress, 'timer'>> {
     if (row.nextAt > now) return row;
     const cron = cronOf(row);
-    const times = dueTicks(row, cron, now, downUntil ?? (await this.downtime.endOf(row, cron, now)));
+    const times = dueTicks(row, cron, now, await this.downtime.endOf(row, cron, now));
     const last = times.length > 0 ? await this.ticks.store(row, times, scope) : undefined;
     return { nextAt: cron.next(now), lastAt: last ?? row.lastAt };
   }

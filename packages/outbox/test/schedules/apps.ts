@@ -40,7 +40,7 @@ export function useApps(kind) {
   });
   afterAll(() => database?.drop());
 
-  return async function open({ at = undefined, providers = [], ...options } = {}) {
+  return async function open({ at = undefined, providers = [], around = (init) => init(), ...options } = {}) {
     const dataSource = database && (await new DataSource({ ...database.typeOrm, poolSize: 5 }).initialize());
     const adapters = dataSource ? new TypeOrmTransactionAdapter(dataSource) : memory;
     const imports = [TransactionalModule.register({ adapters }), OutboxModule.register({ relay: false, ...options })];
@@ -63,7 +63,7 @@ export function useApps(kind) {
     };
     opened.push(app);
     if (at) await app.jumpTo(at);
-    await nest.init();
+    await around(() => nest.init());
     return app;
   };
 }

@@ -1,3 +1,4 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { CronExpression } from '@nestjs/schedule';
 import { defineEvent, NonRetryableError } from '@oncommit/core';
 import { describeEachDialect, dialects } from '@test/support/databases';
@@ -143,15 +144,23 @@ describeEachDialect(
       });
     });
 
-    it('takes a pause of a @DurableCron for downtime', async () => {
-      const providers = [cronProvider(HOURLY, { id: 'job' }, (tick) => ticks.push(tick))];
-      const app = await open({ at: on('00:30'), providers });
+    it.each([
+      ['once', [3, 4]],
+      ['all', [1, 2, 3, 4]],
+      ['skip', [4]],
+    ])('takes a pause of a @DurableCron for downtime under missed: %s', async (missed, expected) => {
+      // The context of whoever starts the application or resumes the listener must not stick to the schedule.
+      const users = new AsyncLocalStorage();
+      const context = { capture: () => users.getStore(), restore: (user, run) => users.run(user, run) };
+      const record = (tick) => ticks.push({ ...tick, user: users.getStore() });
+      const providers = [cronProvider(HOURLY, { id: 'job', missed }, record)];
+      const app = await open({ at: on('00:30'), providers, context, around: (init) => users.run('ann', init) });
       await app.outbox.pause('job');
       await app.runUntil(on('03:30'));
       expect(ticks).toEqual([]);
-      await app.outbox.resume('job');
+      await users.run('bob', () => app.outbox.resume('job'));
       await app.runUntil(on('04:30'));
-      expect(ticks).toEqual(hours(3, 4).map((time) => ({ id: 'job', scheduledAt: new Date(time) })));
+      expect(ticks).toEqual(hours(...expected).map((time) => ({ id: 'job', scheduledAt: new Date(time) })));
     });
 
     it('keeps a @DurableCron from the calls that are for other schedules', async () => {
