@@ -1,11 +1,13 @@
 import type { ListenerStats, Outbox } from '@oncommit/outbox';
 import type { BatchObservableCallback, Meter } from '@opentelemetry/api';
+import { backlogOf } from '../operations/backlog.js';
 import { SharedStats } from '../operations/shared-stats.js';
 
-type Gauge = [name: string, unit: string, description: string, read: (listener: ListenerStats) => number];
+type Gauge = [name: string, unit: string, description: string, read: (listener: ListenerStats) => number | undefined];
 
 const GAUGES: readonly Gauge[] = [
-  ['backlog', '{delivery}', 'Deliveries that are due or running.', (it) => it.pending - it.delayed + it.running],
+  ['backlog', '{delivery}', 'Deliveries that are running, or due and not limited.', backlogOf],
+  ['limited', '{delivery}', 'Deliveries that wait for a limit.', (it) => it.limited],
   ['lag', 's', 'How long the oldest of them has waited.', (it) => it.oldestAge / 1000],
   ['dead', '{delivery}', 'Deliveries that have used up their attempts.', (it) => it.dead],
   ['blocked_keys', '{key}', 'Keys that a dead delivery holds.', (it) => it.blockedKeys],
@@ -26,7 +28,10 @@ export function observeBacklog(outbox: Outbox, meter: Meter): () => void {
     result.observe(relays, stats.relays.length);
     for (const listener of stats.listeners) {
       const attributes = { 'messaging.consumer.group.name': listener.id };
-      for (const { gauge, read } of gauges) result.observe(gauge, read(listener), attributes);
+      for (const { gauge, read } of gauges) {
+        const value = read(listener);
+        if (value !== undefined) result.observe(gauge, value, attributes);
+      }
     }
   };
   const all = [relays, ...gauges.map(({ gauge }) => gauge)];

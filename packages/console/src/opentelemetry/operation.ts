@@ -1,3 +1,4 @@
+import { snoozeOf } from '@oncommit/outbox/internal';
 import {
   context,
   SpanStatusCode,
@@ -44,7 +45,8 @@ export class Operation {
   run(work: () => unknown, outcome: () => Attributes = () => ({})): unknown {
     const pass = (result: unknown): unknown => (this.end(outcome()), result);
     const fail = (error: unknown): never => {
-      this.end(outcome(), { error });
+      if (snoozeOf(error) === undefined) this.end(outcome(), { error });
+      else this.end({ ...outcome(), 'oncommit.snoozed': true });
       throw error;
     };
     let result: unknown;

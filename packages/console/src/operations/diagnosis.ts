@@ -1,10 +1,10 @@
 import type { DeliveryRecord, Outbox } from '@oncommit/outbox';
-import { engineOf } from '@oncommit/outbox/internal';
+import { engineOf, readLedger } from '@oncommit/outbox/internal';
 import { formatDuration } from './wording.js';
 
 /** One thing that keeps a delivery from moving, and what to do about it. */
 export interface Obstacle {
-  readonly kind: 'dead' | 'paused' | 'unattended' | 'blocked' | 'queued' | 'scheduled';
+  readonly kind: 'dead' | 'paused' | 'unattended' | 'blocked' | 'queued' | 'scheduled' | 'limited';
   readonly message: string;
   /** The delivery that it waits for. */
   readonly deliveryId?: string;
@@ -58,15 +58,21 @@ async function retryingBefore(
 }
 
 /** Asks the registry, since `stats()` would count every delivery to tell the same. */
-async function listenerObstacles(outbox: Outbox, { listener }: DeliveryRecord): Promise<Obstacle[]> {
-  const { registry } = engineOf(outbox).store;
+async function listenerObstacles(outbox: Outbox, { listener, status }: DeliveryRecord): Promise<Obstacle[]> {
+  const { registry, permits } = engineOf(outbox).store;
   const found: Obstacle[] = [];
-  if ((await registry.listeners()).some(({ id, paused }) => id === listener && paused)) {
+  const recorded = (await registry.listeners()).find(({ id }) => id === listener);
+  if (recorded?.paused) {
     found.push({ kind: 'paused', message: `The listener ${listener} is paused. Resume it.` });
   }
   if (!(await registry.relays()).some(({ expired, listeners }) => !expired && Object.hasOwn(listeners, listener))) {
     const message = `No running instance listens for ${listener}. Start one that has its code and a relay.`;
     found.push({ kind: 'unattended', message });
+  }
+  const mayBeLimited = found.length === 0 && status === 'pending' && recorded?.traits?.limited;
+  if (mayBeLimited && (await readLedger(permits, listener)).holding) {
+    const message = `The listener ${listener} has reached its limit. What is due goes on by itself as there is room.`;
+    found.push({ kind: 'limited', message });
   }
   return found;
 }

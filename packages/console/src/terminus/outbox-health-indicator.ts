@@ -4,6 +4,7 @@ import { engineOf } from '@oncommit/outbox/internal';
 import { callWithTimeout, toMilliseconds, type Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { messageOf } from '../errors.js';
+import { backlogOf } from '../operations/backlog.js';
 import { Operator, type Status } from '../operations/operator.js';
 import { checkLimits, type TroubleLimits } from '../operations/troubles.js';
 import { requireOutbox } from '../required-outbox.js';
@@ -60,7 +61,7 @@ export class OutboxHealthIndicator {
   }
 
   private judge(status: Status, { requireRelay = true }: OutboxHealthOptions): OutboxHealth {
-    const { relays, listeners, troubles, pending, delayed, running, dead } = status;
+    const { relays, listeners, troubles, dead } = status;
     const { settings, relay } = engineOf(this.outbox);
     const problems = troubles.filter(({ kind }) => requireRelay || kind !== 'unattended').map(({ message }) => message);
     if (requireRelay && relays.length === 0) problems.unshift('No instance is delivering.');
@@ -71,7 +72,7 @@ export class OutboxHealthIndicator {
     return {
       ...(problems.length > 0 ? { status: 'down', message: problems.join(' ') } : { status: 'up' }),
       relays: relays.length,
-      backlog: pending - delayed + running,
+      backlog: backlogOf(status),
       lag: Math.max(0, ...listeners.map(({ paused, oldestAge }) => (paused ? 0 : oldestAge))),
       dead,
     };

@@ -27,6 +27,7 @@ export type { ListenerDefinition } from '../listeners/listener.js';
 export { engineOf } from '../engine/outbox.js';
 export type { DirectEvent } from '../publishing/recorder.js';
 export { keyAt } from '../listeners/key-path.js';
+export { readLedger } from '../limits/ledger.js';
 export { snoozeOf } from '../listeners/snooze.js';
 export { whole } from '../options.js';
 export { statusesOf } from '../operations/operations.js';

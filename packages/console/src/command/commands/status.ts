@@ -20,9 +20,14 @@ export const status: Command = {
 
 function describe({ listeners, relays, troubles }: Status): string {
   const head = ['LISTENER', 'STATE', 'PENDING', 'DELAYED', 'RUNNING', 'DEAD', 'BLOCKED KEYS', 'OLDEST'];
+  const rows = [head, ...listeners.map(rowOf)];
+  if (listeners.some(({ limited }) => limited !== undefined)) {
+    const cells = ['LIMITED', ...listeners.map(({ limited }) => limited)];
+    rows.forEach((row, index) => row.splice(head.indexOf('DELAYED') + 1, 0, cells[index]));
+  }
   const problems = troubles.map(({ message }) => `  ${printable(message)}`);
   return [
-    listeners.length > 0 ? columns([head, ...listeners.map(rowOf)]) : 'No listener is recorded yet.',
+    listeners.length > 0 ? columns(rows) : 'No listener is recorded yet.',
     `Instances delivering: ${relays.length}`,
     problems.length > 0 ? ['Trouble:', ...problems].join('\n') : 'No trouble.',
   ].join('\n\n');

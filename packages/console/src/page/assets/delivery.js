@@ -46,7 +46,7 @@ function body(delivery) {
 }
 
 function obstacle({ kind, message, deliveryId }, { listener }) {
-  const tone = { dead: 'bad', blocked: 'bad', scheduled: 'info', queued: 'info' }[kind] ?? 'warn';
+  const tone = { dead: 'bad', blocked: 'bad', scheduled: 'info', queued: 'info', limited: 'info' }[kind] ?? 'warn';
   return notice(
     tone,
     message,

@@ -6,14 +6,15 @@ import { counted, duration, number, relative } from './format.js';
 import { actionColumn, badge, card, clipped, code, empty, heading, link, muted, notice, table } from './parts.js';
 import { keyLink } from './workflows.js';
 
-const backlogOf = ({ pending, delayed, running }) => pending - delayed + running;
+const backlogOf = ({ pending, delayed, limited = 0, running }) => pending - delayed - limited + running;
 
 const TILES = [
   {
     title: 'Backlog',
     read: backlogOf,
     status: 'pending,running',
-    note: (it) => `${number(it.delayed)} more are due later`,
+    note: (it) =>
+      `${number(it.delayed)} more are due later${it.limited ? `, and ${number(it.limited)} wait for a limit` : ''}`,
   },
   { title: 'Oldest', read: (it) => Math.round(it.oldestAge / 1000), note: () => 'since it fell due' },
   { title: 'Dead letters', read: (it) => it.dead, status: 'dead', tone: 'bad', note: () => 'out of attempts' },
@@ -95,6 +96,7 @@ function listeners({ listeners, relays, countedAt }) {
     Backlog: count(backlogOf, 'pending,running'),
     Oldest: { kind: 'figure', cell: ({ oldestAge }) => (oldestAge > 0 ? duration(oldestAge) : muted('–')) },
     Delayed: count((it) => it.delayed, 'pending'),
+    ...(listeners.some((it) => it.limited !== undefined) && { Limited: count((it) => it.limited ?? 0, 'pending') }),
     Dead: count((it) => it.dead, 'dead', 'bad'),
     Actions: actionColumn(({ id, paused }) => {
       const verb = paused ? 'Resume' : 'Pause';
