@@ -11,7 +11,7 @@ const [oncommit, graphile, boss, busyKeys] = ['oncommit', 'graphile-worker', 'pg
 const BATCHED = { completeJobBatchDelay: 0, failJobBatchDelay: 0 };
 
 /** Gives each contender a database of its own. */
-async function withDatabases(definitions, body, dialect: 'postgres' | 'mysql' = 'postgres') {
+export async function withDatabases(definitions, body, dialect: 'postgres' | 'mysql' = 'postgres') {
   const databases = [];
   try {
     for (const definition of Object.values<any>(definitions)) {
