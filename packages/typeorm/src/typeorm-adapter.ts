@@ -111,7 +111,7 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
   protected override async proveJoining(probe: Probe): Promise<void> {
     const { client } = this;
     checkConnectedDriver(client);
-    // Defining the class takes a runner from the driver, which a probe would refuse.
+    // Defining the class checks the query runner's private parts. Inside a probe, that error would be only a cause.
     this.runnerClass ??= defineJoinedQueryRunner(this, client);
     await probe('query()', () => client.query('SELECT 1'));
     await probe('a SELECT builder', () =>
