@@ -52,7 +52,9 @@ export class PgConnection extends SqlConnection {
   }
 
   override get transactionEnded(): boolean {
-    return this.beginCommand !== undefined && (this.tap ? this.tap.ended !== undefined : this.endedByStatement);
+    // Our own COMMIT may travel with a statement, and it ends the transaction also when the server refuses it.
+    if (this.beginCommand === undefined || this.tap?.commitWritten) return false;
+    return this.tap ? this.tap.ended !== undefined : this.endedByStatement;
   }
 
   /** Stands in for the promise form of `client.query`. */
