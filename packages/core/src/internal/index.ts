@@ -32,3 +32,4 @@ export { Checkout } from '../connections/checkout.js';
 export type { CheckoutRequest, ConnectionObserver, Holder, Pool } from '../connections/pool.js';
 export { TurnQueue } from '../connections/turn-queue.js';
 export { currentFrame, innermostScope, inProbe } from '../scopes/frame.js';
+export { currentRefusal, refusingWork, type Refusal } from '../retries/call-watch.js';

@@ -16,6 +16,18 @@ import type { Scope } from '../scopes/scope.js';
 
 type Work = () => unknown;
 
+/** Makes the error for work that is not allowed where it was asked for. `what` starts its message. */
+export type Refusal = (what: string) => Error;
+
+/** Runs `work` where every statement, hook and event is refused: the body of a durable function. */
+export function refusingWork(label: string, refusal: Refusal, work: Work): Promise<unknown> {
+  return new CallWatch(label, undefined, refusal).run(work);
+}
+
+export function currentRefusal(): Refusal | undefined {
+  return currentWatch()?.refusal;
+}
+
 export function currentWatch(): CallWatch | undefined {
   return callObserverOn(currentFrame()) as CallWatch | undefined;
 }
@@ -36,6 +48,7 @@ export class CallWatch implements CallObserver {
   /** Aborts when this call, or one around it, has timed out. All its further work is then refused. */
   readonly signal: AbortSignal | undefined;
 
+  readonly refusal: Refusal | undefined;
   private readonly outer: CallWatch | undefined;
   private readonly frame: Frame;
   private over = false;
@@ -43,23 +56,25 @@ export class CallWatch implements CallObserver {
   constructor(
     readonly label: string,
     timedOut?: AbortSignal,
+    refusal?: Refusal,
   ) {
     const outer = withoutFinished(currentFrame());
     this.outer = currentWatch();
     while (this.outer?.finished) this.outer = this.outer.outer;
     this.frame = { outer, database: outer?.database, scope: outer?.scope, bypass: outer?.bypass, call: this };
+    this.refusal = refusal ?? this.outer?.refusal;
     const around = this.outer?.signal;
     this.signal = timedOut && around ? AbortSignal.any([timedOut, around]) : (timedOut ?? around);
     if (timedOut) setMaxListeners(0, this.signal as AbortSignal);
   }
 
   get interrupts(): boolean {
-    return this.signal !== undefined;
+    return this.signal !== undefined || this.refusal !== undefined;
   }
 
   /** After a timeout it goes on refusing the call's work. */
   get finished(): boolean {
-    return this.over && !this.signal?.aborted;
+    return this.over && !this.signal?.aborted && !this.refusal;
   }
 
   async run(work: Work): Promise<unknown> {
@@ -85,7 +100,7 @@ export class CallWatch implements CallObserver {
     const outcome = propagate(() => {
       this.signal?.throwIfAborted();
       const scope = (call.scope = activeScopeOn(database, currentFrame()));
-      if (scope) this.use(scope);
+      if (scope) this.follow(scope);
       for (const watch of this.watches()) {
         // A transaction's own `retry` replaces a scope that was rolled back.
         if (watch.label === label && (watch.ownScope?.undone ?? true)) watch.ownScope = scope;
@@ -102,6 +117,11 @@ export class CallWatch implements CallObserver {
   }
 
   use(scope: Scope): void {
+    if (this.refusal) throw this.refusal('A statement');
+    this.follow(scope);
+  }
+
+  private follow(scope: Scope): void {
     this.signal?.throwIfAborted();
     for (const { scopes } of this.watches()) {
       if (scopes.has(scope)) continue;
@@ -115,6 +135,7 @@ export class CallWatch implements CallObserver {
   }
 
   async statement<T>(checkout: Checkout, send: () => Promise<T>): Promise<T> {
+    if (this.refusal) throw this.refusal('A statement');
     this.signal?.throwIfAborted();
     const watches = this.watches();
     const running = send();

@@ -4,6 +4,7 @@ import { checkKnown } from '@oncommit/resilience/internal';
 import { committingOn, innermostScope } from '../scopes/frame.js';
 import { refuseExtra } from '../common/extra-arguments.js';
 import { Plan } from '../options/plan.js';
+import { currentRefusal } from '../retries/call-watch.js';
 import type { DatabaseView } from './database.js';
 import type { Runtime } from './runtime.js';
 import type { Hook, TransactionPhase } from '../scopes/hooks.js';
@@ -108,6 +109,8 @@ export class EventBus {
     let outcome: PublishResult | Promise<PublishResult>;
     try {
       refuseExtra('publish', extra, 'an event, its payload and one object of options');
+      const refusal = currentRefusal();
+      if (refusal) throw refusal(titleOf(event));
       outcome = this.submit(event, input, options, scope);
     } catch (error) {
       outcome = Promise.reject(error);
