@@ -59,6 +59,8 @@ export class Engine {
   readonly interceptors = new Set<Interceptor>();
   /** A relay runs these now and then. */
   readonly chores = new Set<Chore>();
+  /** Told each time that the relay looks for work, so that other packages need no timer. They must not throw. */
+  readonly pollObservers = new Set<() => void>();
   /** Finds the decorated listeners. Called before the first use, which may come ahead of start-up. */
   discover: (() => void) | undefined;
   /** For tests: whether to run a delivery, roll it back as a crash would, and run it again. */
@@ -90,7 +92,7 @@ export class Engine {
     this.adoption = new Adoption(this.sql, this.store.registry);
     this.directory = new Directory(this.store.registry, this.adoption, () => this.schedules.noticeSharedTimers());
     this.announcer = new Announcer(this);
-    const { settings, database, store, directory, announcer, chores } = this;
+    const { settings, database, store, directory, announcer, chores, pollObservers } = this;
     const watchdog = (this.watchdog = new Watchdog({
       host: this,
       deadline: settings.deadline,
@@ -99,7 +101,7 @@ export class Engine {
       side: () => this.relay?.side.connection,
     }));
     const parts = { settings, database, store, directory, announcer, chores, watchdog, sweep: new Sweep(store) };
-    this.relays = new RelayControl({ ...parts, host: this, hooks: this, inMemory: !this.sql });
+    this.relays = new RelayControl({ ...parts, pollObservers, host: this, hooks: this, inMemory: !this.sql });
     // A relay's own poll refreshes the list.
     const refresh = async (): Promise<void> => (this.relay ? undefined : this.directory.refresh());
     this.refresher = new Repeater(this, 'read the list of listeners', refresh, { every: this.settings.pollInterval });

@@ -10,7 +10,7 @@ import { Repeater, type TaskHost } from '../repeater.js';
 import { SerialQueue } from '../serial-queue.js';
 import type { Store } from '../store/store.js';
 import { MemoryBudget } from './claim/memory-budget.js';
-import { ConnectionShare } from './run/connection-share.js';
+import { ConnectionShare, type Ticket } from './run/connection-share.js';
 import type { RunHooks } from './run/runner.js';
 import { SuspectTurn } from './run/suspect-turn.js';
 import { Lease } from './upkeep/lease.js';
@@ -35,6 +35,7 @@ export interface RelayParts {
   readonly watchdog: Watchdog;
   readonly hooks: RunHooks;
   readonly chores: ReadonlySet<Chore>;
+  readonly pollObservers: ReadonlySet<() => void>;
   /** It keeps its place from one relay to the next. */
   readonly sweep: Sweep;
 }
@@ -126,6 +127,15 @@ export class Relay {
     return this.stalls.failing ?? (this.lease.held ? undefined : 'renew its lease');
   }
 
+  get isStopping(): boolean {
+    return this.stopping;
+  }
+
+  /** For a listener that runs transactions of its own, which must keep to the listeners' share of the pool too. */
+  ticket(listener: string): Ticket {
+    return this.workerParts.share.ticket(listener);
+  }
+
   async start(): Promise<void> {
     await this.lease.acquire();
     this.heartbeat.runIn(this.parts.settings.lease / 3);
@@ -199,6 +209,7 @@ export class Relay {
 
   private poll(): Promise<void> {
     const look = async (): Promise<void> => {
+      for (const observe of this.parts.pollObservers) observe();
       await this.parts.directory.refresh();
       const next = await this.upkeep.look();
       if (next === 0) this.progress.steps++;
