@@ -1,0 +1,149 @@
+import { EventEmitter } from 'node:events';
+import { Logger } from '@nestjs/common';
+import type { RetryPolicy } from '@oncommit/core';
+import type { Delivery } from '@oncommit/outbox';
+import type { Engine } from '@oncommit/outbox/internal';
+import { DurableUsageError, quote } from '../errors.js';
+import { runChannel, traced } from '../execution/diagnostics.js';
+import type { Implementation, Services } from '../execution/parts.js';
+import { Pass } from '../execution/pass.js';
+import { Deliveries, runListenerOf, START } from '../journal/deliveries.js';
+import { Journal } from '../journal/journal.js';
+import { Values } from '../journal/values.js';
+import { Writer } from '../journal/writer.js';
+import { memoryStore } from '../store/memory/memory-store.js';
+import { durableSchema, sqlStore } from '../store/sql/sql-store.js';
+import type { Store } from '../store/store.js';
+import { AwakeRuns } from './awake-runs.js';
+import { implementationOf, type Registration } from './implementation.js';
+import { Inbox } from './inbox.js';
+import { Origins } from './origin.js';
+
+// Both module formats of this package can load in one process, and must find the same engine.
+const ENGINE = Symbol.for('oncommit.durable');
+type OutboxWithEngine = Engine & { [ENGINE]?: DurableEngine };
+
+/** A pass fails only with its database or its process, so the policies that users give their steps do not apply. */
+const DELIVERY_RETRY: RetryPolicy = {
+  maxAttempts: 30,
+  strategy: 'exponential-jitter',
+  initialDelay: 100,
+  maxDelay: '1h',
+  backoffMultiplier: 2,
+  retryOn: () => true,
+  onRetry() {},
+};
+
+/** The durable functions of one outbox, wired together. `DurableRuns` is its public face. */
+export class DurableEngine implements Services {
+  readonly store: Store;
+  readonly deliveries: Deliveries;
+  readonly values: Values;
+  readonly logger = new Logger('Durable');
+  readonly awake: AwakeRuns;
+  /** Emits `<function>\0<id>` when this instance has ended that run. */
+  readonly ends = new EventEmitter().setMaxListeners(0);
+  /** For tests: replays each function after every step, and is told of a replay that differs. */
+  onDifference: ((message: string) => void) | undefined;
+  isReady = false;
+  private readonly writer: Writer;
+  private readonly origins: Origins;
+  private readonly labels = new Map<string, string>();
+  private preparing: Promise<void> | undefined;
+
+  constructor(readonly outbox: Engine) {
+    const { sql, database, settings } = outbox;
+    this.store = sql ? sqlStore(sql, outbox) : memoryStore(database, () => Date.now() + outbox.clockOffset);
+    this.deliveries = new Deliveries(outbox);
+    this.values = new Values(settings.limits);
+    this.writer = new Writer(outbox, this.store, (parent) => this.deliveries.news(parent));
+    this.origins = new Origins(settings.context);
+    this.awake = new AwakeRuns(outbox, this.store.runs);
+  }
+
+  /** Resolves once the tables are there. After a failure, the next call tries again. */
+  ready(): Promise<void> {
+    return (this.preparing ??= this.prepare().catch((error) => {
+      this.preparing = undefined;
+      throw error;
+    }));
+  }
+
+  async register(registration: Registration): Promise<void> {
+    const { outbox, labels } = this;
+    const { label, options } = registration;
+    const fn = implementationOf(registration, outbox.settings);
+    const { name } = fn.definition;
+    await this.ready();
+    if (labels.has(name)) {
+      throw new DurableUsageError(`${label} and ${labels.get(name)} are both the function ${quote(name)}. Rename one.`);
+    }
+    labels.set(name, label);
+
+    const inbox = new Inbox(fn, options, this);
+    try {
+      await outbox.register({
+        id: runListenerOf(name),
+        label,
+        events: {},
+        transaction: false,
+        retry: DELIVERY_RETRY,
+        concurrency: options.concurrency,
+        limit: options.limit,
+        handle: (_, delivery) => this.wake(fn, delivery),
+      });
+    } catch (error) {
+      labels.delete(name);
+      throw error;
+    }
+    // An event that is published by its name alone must meet its schema too.
+    for (const event of inbox.events) {
+      if (event.check ?? event.version) outbox.database.runtime.events.definitions.set(event.name, event);
+    }
+    await outbox.register(inbox.listener({ retry: DELIVERY_RETRY }));
+  }
+
+  private async prepare(): Promise<void> {
+    const { outbox, store } = this;
+    await outbox.ready();
+    await outbox.install(durableSchema);
+    outbox.chores.add((limit) => store.prune(limit)).add((limit) => store.signals.prune(limit));
+    outbox.pollObservers.add(this.awake.onPoll);
+    this.isReady = true;
+  }
+
+  /** Any delivery runs a pass, which does whatever there is to do. So one that comes twice, or in vain, does no harm. */
+  private async wake(fn: Implementation, delivery: Delivery): Promise<void> {
+    const { store, writer, origins, outbox } = this;
+    const { name } = fn.definition;
+    const id = delivery.key as string;
+    const isStart = delivery.name === START;
+    const taken = await writer.take(name, { id, isStart, origin: isStart ? origins.capture(delivery) : null });
+    if (!taken) return;
+    const { uid, epoch, origin } = taken.run;
+    const journal = new Journal(taken, { store, writer, clock: outbox });
+    if (epoch > 1) journal.load(await store.journals.entries(uid));
+
+    await origins.restore(origin, (headers) =>
+      traced(runChannel, { function: name, runId: id, headers }, () => this.runPass(fn, journal, delivery.signal)),
+    );
+  }
+
+  private async runPass(fn: Implementation, journal: Journal, signal: AbortSignal): Promise<void> {
+    signal.throwIfAborted();
+    const pass = new Pass(fn, journal, this, this.onDifference);
+    const abandon = (): void => pass.abandon(signal.reason);
+    signal.addEventListener('abort', abandon);
+    this.awake.add(pass);
+    try {
+      if (await pass.run()) this.ends.emit(`${journal.run.fn}\0${journal.run.id}`);
+    } finally {
+      this.awake.delete(pass);
+      signal.removeEventListener('abort', abandon);
+    }
+  }
+}
+
+export function durableOn(outbox: Engine): DurableEngine {
+  return ((outbox as OutboxWithEngine)[ENGINE] ??= new DurableEngine(outbox));
+}
