@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { TransactionContext } from '@oncommit/core';
 import { Plan } from '@oncommit/core/internal';
 import type { Engine } from '@oncommit/outbox/internal';
+import { mayTake } from '../store/store.js';
 import type { Change, Locking, RunRow, Store, Taken, TakeRequest } from '../store/store.js';
 import { Batcher } from './batcher.js';
 
@@ -46,7 +47,9 @@ export class Writer {
   /** Undefined if there is no such run, or it has ended, or its start is still to come. */
   async take(fn: string, request: TakeRequest): Promise<Taken | undefined> {
     const taken = await this.takes.add(fn, request, request.origin?.length ?? 0);
-    return taken ?? (await this.store.journals.take(fn, [request], 'wait'))[0];
+    // A run whose start has not committed must not be waited for. That start brings a delivery of its own.
+    if (taken || !mayTake(await this.store.runs.get(fn, request.id), request)) return taken;
+    return (await this.store.journals.take(fn, [request], 'wait'))[0];
   }
 
   /** False if the change was refused. A batch that failed may have committed, and repeating a change does no harm. */
