@@ -90,6 +90,7 @@ export class DurableEngine implements Services {
         retry: DELIVERY_RETRY,
         concurrency: options.concurrency,
         limit: options.limit,
+        rateAppliesTo: [START],
         handle: (_, delivery) => this.wake(fn, delivery),
       });
     } catch (error) {

@@ -1,7 +1,7 @@
-import type { DurableFunctionDefinition } from '../definition/define.js';
 import { decodeValue } from '@oncommit/outbox/internal';
+import type { DurableFunctionDefinition } from '../definition/define.js';
 import { decodeError, type StoredError } from '../errors.js';
-import { isFinished } from '../journal/journal.js';
+import { inOrderOfFinish } from '../journal/journal.js';
 import { childIdOf, nameIn, PROGRESS_KEY } from '../journal/keys.js';
 import { splitSignal } from '../journal/values.js';
 import type { Entry, RunRow, RunStatus, RunSummaryRow, StepKind } from '../store/store.js';
@@ -68,7 +68,6 @@ export function toRecord(run: RunRow, entries: readonly Entry[]): RunRecord {
   const { status, problem, ending, outcome } = run;
   const error = status === 'stuck' ? problem : ending && outcome;
   const progress = entries.find(({ key }) => key === PROGRESS_KEY)?.value;
-  const orderOf = (entry: Entry): number => (isFinished(entry) ? entry.seq : Number.MAX_SAFE_INTEGER);
   return {
     ...toSummary(run),
     input: decodeValue(run.input),
@@ -77,7 +76,7 @@ export function toRecord(run: RunRow, entries: readonly Entry[]): RunRecord {
     progress: progress ? decodeValue(progress) : undefined,
     steps: entries
       .filter(({ kind }) => kind !== 'changed' && kind !== 'progress')
-      .sort((a, b) => orderOf(a) - orderOf(b) || (a.key < b.key ? -1 : 1))
+      .sort((a, b) => inOrderOfFinish(a, b) || (a.key < b.key ? -1 : 1))
       .map((entry) => toStep(run.uid, entry)),
   };
 }

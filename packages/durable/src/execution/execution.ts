@@ -5,7 +5,7 @@ import { decodeValue } from '@oncommit/outbox/internal';
 import { ignore } from '@oncommit/resilience/internal';
 import type { Run } from '../definition/run.js';
 import { DurableUsageError, quote, titleOf } from '../errors.js';
-import { isFinished, newEntry, type Journal } from '../journal/journal.js';
+import { inOrderOfFinish, isFinished, newEntry, type Journal } from '../journal/journal.js';
 import { changedKey, nameIn, stepKey } from '../journal/keys.js';
 import type { Entry } from '../store/store.js';
 import type { Call, Request } from './call.js';
@@ -60,10 +60,14 @@ export class Execution {
       );
   }
 
-  /** The name of a recorded step that the function has not come to. */
+  /** The name of the first recorded step that the function has not come to. */
   get missingStep(): string | undefined {
-    const [key] = this.unreached.keys();
-    return key && nameIn(key);
+    const [first] = [...this.unreached.values()].sort(inOrderOfFinish);
+    return first && nameIn(first.key);
+  }
+
+  get hasReachedAll(): boolean {
+    return this.unreached.size === 0;
   }
 
   /** It has not ended, and awaits something that is no step. */

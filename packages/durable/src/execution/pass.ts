@@ -69,7 +69,7 @@ export class Pass {
   /** Resolves to whether the run has ended. Rejects if the pass was given up, and its delivery must come again. */
   async run(): Promise<boolean> {
     // A run that ends before its first step has nothing to undo, so its function need not be called.
-    if (!this.journal.ending || this.execution.missingStep !== undefined) this.execution.start();
+    if (!this.journal.ending || !this.execution.hasReachedAll) this.execution.start();
     for (;;) {
       const next = await this.turn().catch((error) => this.afterError(error));
       if (next === 'suspended' || next === 'finished') return next === 'finished';
@@ -100,10 +100,9 @@ export class Pass {
     if (this.stuck)
       return this.running > 0 ? 'wait' : this.leave(() => this.endings.stick(this.stuck as RunStuckError));
 
-    const missing = execution.missingStep;
-    if (execution.isElsewhere && (missing !== undefined || !journal.ending))
+    if (execution.isElsewhere && !(journal.ending && execution.hasReachedAll))
       return this.running > 0 || !this.isStopping ? 'wait' : this.suspend(journal.now);
-    if (missing !== undefined) throw this.unreached(missing);
+    if (!execution.hasReachedAll) throw this.unreached(execution.missingStep as string);
     if (this.onDifference && !this.isReplayChecked && this.running === 0 && !journal.ending) return this.replay();
     return execution.outcome || journal.ending ? this.windUp() : this.goOn();
   }

@@ -1,4 +1,4 @@
-import { isFinished, type Journal } from '../journal/journal.js';
+import { inOrderOfFinish, type Journal } from '../journal/journal.js';
 import { idempotencyKeyOf, undoKey } from '../journal/keys.js';
 import type { Entry } from '../store/store.js';
 import type { Call } from './call.js';
@@ -14,11 +14,7 @@ export function callsToUndo(calls: Iterable<Call>, journal: Journal): Call[] {
     if (!entry) return false;
     return entry.state === 'done' ? journal.ending !== undefined : entry.kind === 'step';
   });
-  const orderOf = ({ key }: Call): number => {
-    const entry = journal.get(key) as Entry;
-    return isFinished(entry) ? entry.seq : Number.MAX_SAFE_INTEGER;
-  };
-  return due.sort((a, b) => orderOf(a) - orderOf(b));
+  return due.sort((a, b) => inOrderOfFinish(journal.get(a.key) as Entry, journal.get(b.key) as Entry));
 }
 
 export function undoTask({ name, key, request }: Call, result: unknown, uid: string): Task {

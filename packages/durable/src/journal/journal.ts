@@ -174,6 +174,11 @@ export function isFinished(entry: Entry | undefined): boolean {
   return entry?.state === 'done' || entry?.state === 'failed';
 }
 
+/** Unfinished entries come last. */
+export function inOrderOfFinish(a: Entry, b: Entry): number {
+  return (a.seq || Number.MAX_SAFE_INTEGER) - (b.seq || Number.MAX_SAFE_INTEGER);
+}
+
 export function newEntry(key: string, kind: Entry['kind'], fields?: Partial<Entry>): Entry {
   return { key, kind, state: 'open', seq: 0, attempts: 0, dueAt: null, value: null, ...fields };
 }
