@@ -15,6 +15,7 @@ import {
   TransactionSetupError,
 } from '@oncommit/core';
 import { DurableEventListener, Idempotent, Outbox, OutboxModule } from '@oncommit/outbox';
+import { TransactionalTestingModule } from '@oncommit/testing';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { defineWorkflow, memoryStore, trigger, Workflow, WorkflowGuard, WorkflowModule } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
@@ -379,5 +380,13 @@ describe('a unit test with no module', () => {
       expect(error).toBeInstanceOf(TransactionSetupError);
       expect(error.message).toMatch(new RegExp(`^Service.${method} .*TransactionalTestingModule`));
     }
+  });
+
+  it('works once it imports that module, under useMocker or with bind', async () => {
+    app = await Test.createTestingModule({ imports: [TransactionalTestingModule.register()], providers: [Service] })
+      .useMocker(() => ({}))
+      .compile();
+    expect(await app.get(Service).transactional()).toBe(true);
+    expect(await app.get(TransactionManager).bind(new Service()).transactional()).toBe(true);
   });
 });

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { request as httpRequest } from 'node:http';
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -213,6 +215,25 @@ describeWith('postgres', 'a @Transactional route that answers through @Res()', (
       const response = await get();
       received.open();
       await expect(response.text()).rejects.toThrow();
+    });
+
+    it("is called back by its request's stream outside the transaction, unless it binds the callback", async () => {
+      const seen = {};
+      const reading = latch();
+      route = async (response) => {
+        const request = isExpress ? response.req : response.request.raw;
+        const note = (name) => () => (seen[name] = TransactionContext.getStore() !== undefined);
+        request.on('data', note('plain')).on('data', TransactionContext.bind(note('bound')));
+        setImmediate(reading.open);
+        await finished(request);
+        response.send('ok');
+      };
+      const upload = httpRequest(`${url}/plain`, { headers: { 'content-length': 1 }, agent: false });
+      upload.flushHeaders();
+      await reading.opened;
+      const [answer] = await once(upload.end('x'), 'response');
+      await finished(answer.resume());
+      expect(seen).toEqual({ plain: false, bound: true });
     });
 
     it('leaves the stand-in of a unit test alone', async () => {
