@@ -188,6 +188,16 @@ describeWith('postgres', 'a @Transactional route that answers through @Res()', (
       expect(await (await get()).text()).toBe('ab');
     });
 
+    it.each([1, 100])('never completes a download of %d chunks that it waits for, when COMMIT fails', async (count) => {
+      route = async (response) => {
+        await book('taken');
+        const source = Readable.from(Array(count).fill('x'.repeat(1000)));
+        await (isExpress ? pipeline(source, response) : response.send(source));
+      };
+      const outcome = get().then((response) => response.text().then(() => response.status));
+      expect([500, 'cut off']).toContain(await outcome.catch(() => 'cut off'));
+    });
+
     it('streams a long download from the transaction, for which the commit waits', async () => {
       route = async (response) => {
         const rows = await store().transaction.stream(`SELECT repeat('x', 1000) AS line FROM generate_series(1, 3000)`);

@@ -13,7 +13,7 @@ const PATIENCE = 1000;
 
 /**
  * Keeps back what a route writes to Node's response. A stream cannot wait for the commit, since the route or the commit
- * may be waiting for the stream. It flows, and only its end is kept back, unless the route is still piping it.
+ * may be waiting for the stream. It flows, and only its end is kept back.
  */
 export class HeldOutput {
   private state: 'holding' | 'streaming' | 'over' = 'holding';
@@ -25,6 +25,8 @@ export class HeldOutput {
   private bytes = 0;
   private ended = false;
   private routeRuns = true;
+  /** The route's own listeners have been told that the answer has left. */
+  private seemsFinished = false;
   /** Node's own methods call each other, and those calls must go through. */
   private sending = false;
   private readonly sources: Readable[] = [];
@@ -39,12 +41,16 @@ export class HeldOutput {
     const actual = (name: string): boolean => Reflect.get(Object.getPrototypeOf(response), name, response);
     const isAnswering = (): boolean => !this.sending && this.head !== undefined;
     const hasEnded = (): boolean => !this.sending && this.ended;
+    const hasFinished = (): boolean => !this.sending && this.seemsFinished;
     this.restore = overrideOn(response, {
       get headersSent() {
         return isAnswering() || actual('headersSent');
       },
       get writableEnded() {
         return hasEnded() || actual('writableEnded');
+      },
+      get writableFinished() {
+        return hasFinished() || actual('writableFinished');
       },
       writeHead: this.intercept('writeHead'),
       flushHeaders: this.intercept('flushHeaders'),
@@ -118,13 +124,14 @@ export class HeldOutput {
     this.nextTurn = undefined;
     if (!this.routeRuns) return;
     if (!this.ended) this.flow();
-    else if (this.sources.length > 0) this.release();
+    else if (this.sources.length > 0) this.tellRouteListeners();
     else this.patience = setTimeout(() => this.routeRuns && this.tellRouteListeners(), PATIENCE);
   }
 
   /** A route that waits for 'finish' would wait for ever, holding its locks. Only its own listeners are told. */
   private tellRouteListeners(): void {
     const { response } = this;
+    this.seemsFinished = true;
     for (const event of ['finish', 'close']) {
       for (const listener of response.listeners(event) as (() => void)[]) {
         if (this.earlierListeners.has(listener)) continue;
