@@ -11,7 +11,7 @@ import { Transactional, TransactionalModule, TransactionContext } from '@oncommi
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { createDatabase } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
-import { latch } from '@test/support/waiting';
+import { latch, until } from '@test/support/waiting';
 import { DataSource } from 'typeorm';
 
 let route;
@@ -53,15 +53,16 @@ describeWith('postgres', 'a @Transactional route that answers through @Res()', (
     const stream = (response, source) => (isExpress ? void source.pipe(response) : void response.send(source));
     let app, url;
     let hooked: number[];
+    let hookDelay: () => Promise<unknown>;
     beforeAll(async () => {
       const imports = [TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource) })];
       const module = await Test.createTestingModule({ imports, controllers: [Routes] }).compile();
       app = module.createNestApplication(new Adapter(), { logger: false, forceCloseConnections: true });
-      const slowHook = async (_request, reply) => void (hooked.push(reply.statusCode), await nextTurn());
+      const slowHook = async (_request, reply) => void (hooked.push(reply.statusCode), await hookDelay());
       if (!isExpress) app.getHttpAdapter().getInstance().addHook('onSend', slowHook);
       url = await app.listen(0, '127.0.0.1').then(() => app.getUrl());
     });
-    beforeEach(() => void (hooked = []));
+    beforeEach(() => void ((hooked = []), (hookDelay = nextTurn)));
     afterAll(() => app.close());
     const get = (path = 'plain') => fetch(`${url}/${path}`, { redirect: 'manual' });
 
@@ -210,9 +211,25 @@ describeWith('postgres', 'a @Transactional route that answers through @Res()', (
     });
 
     it('sends an error in place of a stream that has not begun to flow', async () => {
-      route = (response) => book('taken').then(() => stream(response, Readable.from(['o', 'k'])));
+      route = async (response) => {
+        await book('taken');
+        const source = Readable.from(['o', 'k']);
+        store().beforeCommit(() => once(source, 'end'));
+        stream(response, source);
+      };
       expect((await get()).status).toBe(500);
     });
+
+    if (!isExpress) {
+      it('cuts off a stream that is still in a hook when COMMIT fails', async () => {
+        const source = Readable.from(['o', 'k']);
+        const failed = latch();
+        hookDelay = () => failed.opened.then(() => nextTurn());
+        route = (response) => book('taken').then(() => (store().afterRollback(failed.open), stream(response, source)));
+        await expect(get()).rejects.toThrow();
+        await until(() => source.destroyed);
+      });
+    }
 
     it('cuts off a stream that is under way when COMMIT fails', async () => {
       const received = latch();

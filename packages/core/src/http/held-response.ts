@@ -7,6 +7,7 @@ interface Reply extends HasHead {
   readonly raw: RawResponse;
   readonly sent: boolean;
   send(payload?: unknown): unknown;
+  hijack(): unknown;
   then(sent: () => void, failed: (error: unknown) => void): void;
 }
 
@@ -44,6 +45,7 @@ class HeldReply implements HeldResponse {
   private readonly output: HeldOutput;
   private readonly restore: () => void;
   private answer: { head: Head; payload: unknown } | undefined;
+  private hasStream = false;
   /** Resumes the route's `await reply`, which would otherwise wait for an answer that waits for the route. */
   private readonly waiting: (() => void)[] = [];
 
@@ -59,7 +61,8 @@ class HeldReply implements HeldResponse {
       },
       send: (payload?: unknown) => {
         if (this.answer) return reply;
-        if (isStream(payload)) return send.call(reply, payload);
+        this.hasStream ||= isStream(payload);
+        if (this.hasStream) return send.call(reply, payload);
         this.answer = { head: headOf(reply), payload };
         for (const resume of this.waiting) resume();
         return reply;
@@ -77,7 +80,7 @@ class HeldReply implements HeldResponse {
   }
 
   get hasBegun(): boolean {
-    return this.answer !== undefined || this.output.hasBegun;
+    return this.answer !== undefined || this.hasStream || this.output.hasBegun;
   }
 
   routeReturned(): void {
@@ -98,8 +101,12 @@ class HeldReply implements HeldResponse {
   discard(): void {
     const { reply } = this;
     this.restore();
+    // A stream that is still in one of Fastify's hooks cannot be taken back.
+    const isInHook = this.hasStream && !this.output.hasBegun;
     this.output.discard();
-    if (reply.raw.headersSent) return;
+    if (isInHook) reply.raw.destroy();
+    // Fastify 4 would try to send the error behind what has left, and throw where no one catches it.
+    if (isInHook || reply.raw.headersSent) return void reply.hijack();
     this.before.restore();
     // Fastify sends nothing for a hijacked reply, not even an error.
     if (reply.sent) reply.raw.writeHead(500).end();
