@@ -273,7 +273,7 @@ describe('a lazy module', () => {
   it("is refused, each time, for a listener's id that is taken", async () => {
     await start([Listeners]);
     const module = moduleOf({ providers: [class Second extends Listeners {}] });
-    for (const _ of [1, 2]) await expect(load(module)).rejects.toThrow(/Second.durable .* 'mail'/);
+    for (let loads = 0; loads < 2; loads++) await expect(load(module)).rejects.toThrow(/Second.durable .* 'mail'/);
   });
 
   it('is refused for a guard on a workflow that has run without it', async () => {
