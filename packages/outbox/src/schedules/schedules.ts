@@ -105,7 +105,7 @@ export class Schedules {
     if (!directory.isRecorded(SHARED_TIMERS) || directory.local.has(SHARED_TIMERS)) return;
     directory.add(new Listener(this.timers.listener(SHARED_TIMERS, 'The timers of schedules'), settings));
     // If this fails, the next renewal of the lease tells the others.
-    this.host.background(() => relay?.attend().catch(ignore));
+    void this.host.background(() => relay?.attend().catch(ignore));
   }
 
   /** Throws unless schedules can be stored. `label` names the one that is about to be. */

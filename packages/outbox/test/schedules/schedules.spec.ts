@@ -272,12 +272,12 @@ describe('the times of a schedule', () => {
     const expressions = Object.entries(CronExpression);
     expect(expressions.length).toBeGreaterThan(80);
     const clock = jest.spyOn(Date, 'now').mockReturnValue(Date.now());
-    for (const [id, cron] of expressions) await outbox.schedule({ id, cron, event: 'e', timeZone: 'Europe/Berlin' });
+    for (const [id, cron] of expressions) await outbox.schedule({ id, cron, event: 'e', timeZone: 'Asia/Kolkata' });
     clock.mockRestore();
 
     const schedules = await outbox.schedules();
     const now = new Date(schedules.find(({ id }) => id === 'EVERY_SECOND').nextTickAt.getTime() - 1000);
-    const theirs = (cron) => new CronTime(cron, 'Europe/Berlin').getNextDateFrom(now, 'Europe/Berlin').toJSDate();
+    const theirs = (cron) => new CronTime(cron, 'Asia/Kolkata').getNextDateFrom(now, 'Asia/Kolkata').toJSDate();
     expect(Object.fromEntries(schedules.map(({ id, nextTickAt }) => [id, nextTickAt]))).toEqual(
       Object.fromEntries(expressions.map(([id, cron]) => [id, theirs(cron)])),
     );
@@ -315,7 +315,10 @@ describe('the times of a schedule', () => {
     await app.outbox.listen('report', { id: 'reports' }, (payload) => ticks.push(payload));
     for (const id of 'abcde')
       await app.outbox.schedule({ id, cron: HOURLY, event: 'report', payload: id, missed: 'skip' });
+    await app.outbox.pause('reports');
     await app.runUntil(on('01:30'));
+    await app.outbox.resume('reports');
+    await app.outbox.drain();
     expect(ticks).toEqual([...'abcde']);
 
     /** Each delivery takes 20 seconds, so the last timer runs more than a minute late. */
@@ -359,6 +362,17 @@ describe('the times of a schedule', () => {
     await outbox.listen('e', { id: 'keyed', key: 'user' }, () => {});
     await expect(outbox.schedule({ id: 'job', cron: HOURLY, event: 'e', ...change })).rejects.toThrow(message);
     expect(await outbox.schedules()).toEqual([]);
+  });
+
+  it("gives a @DurableCron a listener's limit", async () => {
+    let calls = 0;
+    const options = { id: 'job', limit: { rate: { max: 1, per: '2h' } } };
+    const app = await open({ at: on('00:30'), providers: [cronProvider(HOURLY, options, () => calls++)] });
+    await app.runUntil(on('04:30'));
+    expect([calls, (await app.outbox.find({ listener: 'job' })).length]).toEqual([2, 2]);
+    await expect(
+      open({ providers: [cronProvider(HOURLY, { id: 'bad', limit: { concurrency: 0 } }, () => {})] }),
+    ).rejects.toThrow('limit.concurrency of Jobs.tick');
   });
 
   it("gives a @DurableCron a listener's timeout and retries", async () => {
