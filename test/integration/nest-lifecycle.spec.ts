@@ -276,6 +276,21 @@ describe('a lazy module', () => {
     for (let loads = 0; loads < 2; loads++) await expect(load(module)).rejects.toThrow(/Second.durable .* 'mail'/);
   });
 
+  it("is not refused for another module's missed BEFORE_COMMIT listener", async () => {
+    class Veto {
+      @TransactionalEventListener('placed', { phase: 'BEFORE_COMMIT' }) check() {}
+    }
+    await start([]);
+    const providers = [
+      { provide: 'seed', inject: [TransactionalEventPublisher], useFactory: (events) => events.publish('placed') },
+      { provide: 'veto', inject: ['seed'], useFactory: () => new Veto() },
+    ];
+    await expect(load(moduleOf({ providers }))).rejects.toThrow(/Veto.check/);
+    await load(moduleOf({ providers: [Listeners] }));
+    await publish('a');
+    expect(await delivered()).toEqual(['durable a', 'local a']);
+  });
+
   it('is refused for a guard on a workflow that has run without it', async () => {
     class Late {
       @WorkflowGuard(flow) allow() {}

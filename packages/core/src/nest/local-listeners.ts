@@ -43,7 +43,9 @@ export class LocalListeners implements ListenerSearch {
   async search(): Promise<void> {
     this.addNew();
     await this.catchingUp;
-    if (this.missed) throw this.missed;
+    const { missed } = this;
+    this.missed = undefined;
+    if (missed) throw missed;
   }
 
   waitForRecorder(name: string): Promise<void> | undefined {
