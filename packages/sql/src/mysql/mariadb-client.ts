@@ -18,6 +18,7 @@ export interface MariadbDriverConnection {
 /** What both forms wrap. It alone knows the settings. */
 interface InnerConnection {
   readonly opts: object;
+  readonly socket?: EventEmitter;
   connect(): Promise<unknown>;
 }
 
@@ -62,7 +63,17 @@ export class MariadbClient implements MysqlClient {
     settle(this.unconnected?.connect(), callback);
   }
 
+  /**
+   * The driver destroys a busy connection by sending KILL on a new one. If the session is gone, that is an unhandled
+   * rejection, and after a fail-over the id may be someone else's. It sends none for a socket that has failed.
+   */
+  abandon(): void {
+    const { socket } = innerOf(this.driverConnection);
+    if (socket?.listenerCount('error')) socket.emit('error', new Error('oncommit has dropped this connection.'));
+  }
+
   destroy(): void {
+    this.abandon();
     this.driverConnection.destroy();
   }
 

@@ -10,6 +10,8 @@ export interface MysqlClient {
   readonly serverStatus?: number;
   query(sql: string, values: unknown, callback: (error: unknown, result: unknown) => void): unknown;
   connect(callback: (error: unknown) => void): void;
+  /** Readies it for its pool to destroy, where the driver needs that. It must have an error listener. */
+  abandon?(): void;
   destroy(): void;
   end(callback: () => void): void;
   on(event: 'error', listener: (error: unknown) => void): unknown;

@@ -84,7 +84,8 @@ export class MysqlConnection extends SqlConnection {
 
   override release(broken: boolean): void {
     // A broken connection may still report the end of its socket.
-    if (!broken) this.native.removeListener('error', this.onError);
+    if (broken) this.native.abandon?.();
+    else this.native.removeListener('error', this.onError);
     super.release(broken);
   }
 }

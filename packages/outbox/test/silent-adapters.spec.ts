@@ -1,0 +1,56 @@
+import { Logger } from '@nestjs/common';
+import { TransactionalEventPublisher, TransactionManager } from '@oncommit/core';
+import { Outbox } from '@oncommit/outbox';
+import { createDatabase, describeEachDialect } from '@test/support/databases';
+import { startSilentProxy } from '@test/support/silent-proxy';
+import { until } from '@test/support/waiting';
+import * as orms from '../../workflow/test/support/orms';
+
+const DUE = new Date('2026-07-01T12:00:00Z');
+/** A fail-over, and then an INSERT that the server gets, so that the next try waits for that session to be ended. */
+const FAULTS = [{ serverGone: true }, { deliver: true }];
+const QUIET = { mikroOrm: { driverOptions: { log: { warn() {} } } } };
+
+beforeAll(() => Logger.overrideLogger(false));
+
+async function deliverThroughFaults(dialect, name) {
+  const database = await createDatabase(dialect);
+  await database.query('CREATE TABLE bills (id integer PRIMARY KEY, due timestamp NULL)');
+  const proxy = await startSilentProxy(database.url);
+  const proxied = { ...database, url: proxy.url, typeOrm: { type: dialect, url: proxy.url } };
+  const orm = await orms[name](proxied, QUIET[name]);
+  const manager = new TransactionManager({ adapters: orm.adapter });
+  const outbox = new Outbox(manager, { relay: { lease: 1000, pollInterval: 100 }, retry: { maxAttempts: 1 } });
+  try {
+    await manager.runtime.start();
+    await outbox.listen('e', { id: 'l' }, async () => {
+      if (proxy.silenced < FAULTS.length) proxy.silenceOn(/insert into \W?bills/i, FAULTS[proxy.silenced]);
+      await orm.write(1, DUE);
+    });
+    await outbox.start();
+    await new TransactionalEventPublisher(manager).publish('e');
+    await until(async () => expect(await database.query('SELECT error FROM oncommit_deliveries')).toHaveLength(0));
+    return { rows: (await database.query('SELECT id FROM bills')).length, silenced: proxy.silenced };
+  } finally {
+    await outbox.stop();
+    manager.runtime.stop();
+    await orm.close();
+    await proxy.close();
+    await database.drop();
+  }
+}
+
+// Dropping a connection, and naming its session to the server, are each adapter's own work.
+describeEachDialect(
+  "a listener's connection that goes silent",
+  (dialect) => {
+    it('is dropped under every adapter, and its locks are freed', async () => {
+      const names = Object.keys(orms);
+      const outcomes = await Promise.all(
+        names.map(async (name) => [name, await deliverThroughFaults(dialect, name).catch(String)]),
+      );
+      expect(outcomes).toEqual(names.map((name) => [name, { rows: 1, silenced: FAULTS.length }]));
+    });
+  },
+  ['postgres', 'mysql'],
+);
