@@ -62,4 +62,21 @@ describeWith('postgres', 'the shop, killed with SIGKILL after a payment has comm
 
     await expectPaidOnceAfterRestart(order, payment);
   }, 120_000);
+
+  it('pays it back exactly once when the bank had been asked, and its answer was not yet recorded', async () => {
+    const client = await open();
+    const { body: order } = await client.order(mugs(1));
+    // The bank's statement waits for this lock, and goes through after the shop has died.
+    await blocker.query('BEGIN; LOCK TABLE shop_bank_refund IN SHARE MODE');
+    await client.pay({ ...paymentFor(order), cents: 5 });
+    const askingTheBank = `SELECT FROM pg_locks WHERE relation = 'shop_bank_refund'::regclass AND NOT granted`;
+    await until(async () => (await db.query(askingTheBank)).length > 0);
+    await shop.stop('SIGKILL');
+    await blocker.query('ROLLBACK');
+
+    await open();
+    await until(async () => (await ledgerOf(db, order)).length > 1);
+    expect(await ledgerOf(db, order)).toEqual([5, -5].map((cents) => ({ account: 'refunds-due', cents })));
+    expect(await db.query('SELECT cents, requests FROM shop_bank_refund')).toEqual([{ cents: 5, requests: 2 }]);
+  }, 120_000);
 });

@@ -47,6 +47,7 @@ describeWith(['postgres', 'bash'], 'npm start with DATABASE_URL', () => {
       { status: 'shipped' },
       { status: 'expired' },
     ]);
+    expect(await db.query('SELECT cents FROM shop_bank_refund WHERE requests > 1')).toEqual([{ cents: 4000 }]);
 
     await db.query(`
       CREATE FUNCTION book_twice() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN

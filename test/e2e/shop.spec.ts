@@ -81,7 +81,7 @@ describeWith('postgres', 'the shop over HTTP', () => {
       expect(await stateOf(order)).toMatchObject({ status: 'shipped', tracking: expect.any(String) });
     });
 
-    it('owes back a wrong amount and a second payment', async () => {
+    it('pays back a wrong amount and a second payment', async () => {
       const { body: order } = await client.order(mugs(1));
       for (const cents of [1, 1200, 1200]) {
         await client.pay({ ...paymentFor(order), cents });
@@ -89,12 +89,14 @@ describeWith('postgres', 'the shop over HTTP', () => {
       }
       expect(await ledgerOf(db, order)).toEqual([
         { account: 'refunds-due', cents: 1 },
+        { account: 'refunds-due', cents: -1 },
         { account: 'sales', cents: 1200 },
         { account: 'refunds-due', cents: 1200 },
+        { account: 'refunds-due', cents: -1200 },
       ]);
     });
 
-    it('returns the stock of an order that expires, and owes back its late payment', async () => {
+    it('returns the stock of an order that expires, and pays back its late payment', async () => {
       const stock = await stockOf('mug');
       const { body: order } = await client.order(mugs(3));
       await shop.get(Outbox).retry((await timerOf(order)).deliveryId);
@@ -102,7 +104,10 @@ describeWith('postgres', 'the shop over HTTP', () => {
       await client.pay(paymentFor(order));
       await settle();
       expect([(await stateOf(order)).status, await stockOf('mug')]).toEqual(['expired', stock]);
-      expect(await ledgerOf(db, order)).toEqual([{ account: 'refunds-due', cents: 3600 }]);
+      expect(await ledgerOf(db, order)).toEqual([
+        { account: 'refunds-due', cents: 3600 },
+        { account: 'refunds-due', cents: -3600 },
+      ]);
     });
 
     it('answers 404 for an order that does not exist', async () => {

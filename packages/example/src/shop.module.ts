@@ -2,6 +2,7 @@ import { Module, type DynamicModule } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { ConsoleModule } from '@oncommit/console';
 import { TransactionalModule } from '@oncommit/core';
+import { DurableModule } from '@oncommit/durable';
 import { OutboxModule } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { WorkflowModule } from '@oncommit/workflow';
@@ -20,6 +21,8 @@ import { OrderWorkflow } from './orders/order.workflow.js';
 import { OrdersController } from './orders/orders.controller.js';
 import { OrdersService } from './orders/orders.service.js';
 import { RefundsService } from './orders/refunds.service.js';
+import { BankRefund } from './payments/bank-refund.entity.js';
+import { Bank } from './payments/bank.js';
 import { ClosingService } from './payments/closing.service.js';
 import { DailyTotal } from './payments/daily-total.entity.js';
 import { LedgerEntry } from './payments/ledger-entry.entity.js';
@@ -27,7 +30,7 @@ import { LedgerService } from './payments/ledger.service.js';
 import { PaymentsController } from './webhooks/payments.controller.js';
 import { Carrier } from './shipping/carrier.js';
 
-const entities = [AuditEntry, Coupon, DailyTotal, LedgerEntry, Order, Product];
+const entities = [AuditEntry, BankRefund, Coupon, DailyTotal, LedgerEntry, Order, Product];
 
 @Module({
   imports: [
@@ -37,6 +40,7 @@ const entities = [AuditEntry, Coupon, DailyTotal, LedgerEntry, Order, Product];
       useFactory: (dataSource: DataSource) => ({ adapters: new TypeOrmTransactionAdapter(dataSource) }),
     }),
     WorkflowModule.register(),
+    DurableModule.register(),
     // Stands in for your check that the user is an operator. The shop listens on loopback only, and the test of
     // the host name keeps out a web page that points its own name there.
     ConsoleModule.register({
@@ -47,6 +51,7 @@ const entities = [AuditEntry, Coupon, DailyTotal, LedgerEntry, Order, Product];
   controllers: [OrdersController, PaymentsController, ProductsController],
   providers: [
     AuditService,
+    Bank,
     Carrier,
     ClosingService,
     CouponsService,

@@ -10,6 +10,8 @@ import {
   anOrderRollsBack,
   anUnpaidOrderExpires,
   aPaymentIsBookedOnce,
+  aRefundOutlivesARestart,
+  theBooksCloseTonight,
 } from './stops.js';
 import { Visitor } from './visitor.js';
 
@@ -25,14 +27,17 @@ function interrupted(): Promise<unknown> {
 
 async function main(): Promise<void> {
   const { serve } = parseArgs({ options: { serve: { type: 'boolean' } } }).values;
-  const shop = await openShop();
+  const visitor = new Visitor(await openShop(), openShop);
   try {
-    const visitor = new Visitor(shop);
-    console.log(`\nA tour of the shop at ${await shop.getUrl()}. It acts over HTTP, then looks in the database.`);
+    console.log(
+      `\nA tour of the shop at ${await visitor.shop.getUrl()}. It acts over HTTP, then looks in the database.`,
+    );
     const orderId = await anOrderCommits(visitor);
     await anOrderRollsBack(visitor);
     await aPaymentIsBookedOnce(visitor, orderId);
-    await anUnpaidOrderExpires(visitor);
+    const expiredOrderId = await anUnpaidOrderExpires(visitor);
+    await aRefundOutlivesARestart(visitor, expiredOrderId);
+    await theBooksCloseTonight(visitor);
 
     if (serve) {
       const stuckOrderId = await anOrderGetsStuck(visitor);
@@ -41,7 +46,7 @@ async function main(): Promise<void> {
       console.log('\nThe code is in packages/example. `npm start -- --serve` keeps the shop open, with its console.');
     }
   } finally {
-    await shop.close();
+    await visitor.shop.close();
   }
 }
 

@@ -1,7 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { Outbox } from '@oncommit/outbox';
+import { DurableRuns } from '@oncommit/durable';
+import { Outbox, type ScheduleRecord } from '@oncommit/outbox';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { orderFlow } from '../orders/order.flow.js';
+import { Refund } from '../orders/refunds.service.js';
+import { Bank } from '../payments/bank.js';
 import { Carrier } from '../shipping/carrier.js';
 import { heading, show } from './narration.js';
 import { waitUntil, type Visitor } from './visitor.js';
@@ -48,19 +51,49 @@ export async function aPaymentIsBookedOnce(visitor: Visitor, orderId: number): P
   show('history', history.map(({ to }) => to).join(' → '), 'unpaid → paid → shipped');
 }
 
-export async function anUnpaidOrderExpires(visitor: Visitor): Promise<void> {
-  heading('An unpaid order expires', 'The tour brings its 30-minute timer forward. The payment comes too late.');
-  const { id, cents } = (await visitor.order(oneKettle)).body;
+export async function anUnpaidOrderExpires(visitor: Visitor): Promise<number> {
+  heading('An unpaid order expires', 'The tour brings its 30-minute timer forward.');
+  const { id } = (await visitor.order(oneKettle)).body;
   const stock = await visitor.stockOf('kettle');
   const { timers } = await visitor.shop.get(WorkflowEngine).inspect(orderFlow, id);
   for (const timer of timers) await visitor.shop.get(Outbox).retry(timer.deliveryId);
   await waitUntil('the order has expired', async () => (await visitor.statusOf(id)) === 'expired');
-  await visitor.pay({ id: randomUUID(), orderId: id, cents });
-  await waitUntil('the payment is booked', async () => (await visitor.ledgerOf(id)).length > 0);
 
   show(`order #${id}`, await visitor.statusOf(id), 'expired');
   show('kettles in stock', `${stock} → ${await visitor.stockOf('kettle')}`, `${stock} → ${stock + 1}`);
-  show('ledger', await visitor.ledgerOf(id), ['4000 cents to refunds-due']);
+  return id;
+}
+
+export async function aRefundOutlivesARestart(visitor: Visitor, orderId: number): Promise<void> {
+  heading(
+    'A refund outlives a restart',
+    `Order #${orderId} is paid too late. The bank pays back, but its answer is lost (hence the warning). The shop restarts.`,
+  );
+  const payment = { id: randomUUID(), orderId, cents: 4000 };
+  const refund = () => visitor.shop.get(DurableRuns).get(Refund, payment.id);
+  const atBank = (column: string) =>
+    visitor.read<number>(`SELECT ${column} FROM shop_bank_refund WHERE payment = $1`, payment.id);
+  visitor.shop.get(Bank).losesAnswers = true;
+  await visitor.pay(payment);
+  await waitUntil('the bank has been asked', async () => (await refund())?.steps[0]?.error !== undefined);
+  show('ledger', await visitor.ledgerOf(orderId), ['4000 cents to refunds-due']);
+
+  await visitor.restartShop();
+  await waitUntil('the refund is done', async () => (await refund())?.status === 'completed');
+  const steps = (await refund())?.steps.map(({ name, status }) => `${name} ${status}`);
+  show('steps after the restart', steps, ['ask-bank completed', 'clear-debt completed']);
+  show('the bank was asked again', await atBank('requests > 1'), [true]);
+  show('cents that it paid back', await atBank('cents'), [4000]);
+  show('ledger', await visitor.ledgerOf(orderId), ['4000 cents to refunds-due', '-4000 cents to refunds-due']);
+}
+
+export async function theBooksCloseTonight(visitor: Visitor): Promise<void> {
+  heading('The books close tonight', 'The shop has started twice, and its nightly job is still one schedule.');
+  const describe = ({ id, nextTickAt, timeZone }: ScheduleRecord): string =>
+    `${id} at ${nextTickAt.toLocaleTimeString('en-GB', { timeZone, timeStyle: 'short' })} ${timeZone}`;
+  show('schedules', (await visitor.shop.get(Outbox).schedules()).map(describe), [
+    'ledger.close-day at 03:00 Europe/Berlin',
+  ]);
 }
 
 /** Leaves a dead letter for the console. Retrying it there ships the order. */

@@ -15,7 +15,20 @@ export class Visitor {
   /** New on each tour, so that a database may be toured again. */
   readonly customer = `visitor-${randomUUID().slice(0, 8)}`;
 
-  constructor(readonly shop: INestApplication) {}
+  constructor(
+    private current: INestApplication,
+    private readonly openShop: () => Promise<INestApplication>,
+  ) {}
+
+  get shop(): INestApplication {
+    return this.current;
+  }
+
+  /** Closes the shop and opens a new one, which knows only what is in the database. */
+  async restartShop(): Promise<void> {
+    await this.current.close();
+    this.current = await this.openShop();
+  }
 
   order(cart: Cart, idempotencyKey: string = randomUUID()): Promise<Answer> {
     return this.post('/orders', cart, { 'X-Customer': this.customer, 'Idempotency-Key': idempotencyKey });
@@ -48,7 +61,7 @@ export class Visitor {
 
   ledgerOf(orderId: number): Promise<string[]> {
     return this.read(
-      `SELECT format('%s cents to %s', cents, account) FROM shop_ledger_entry WHERE order_id = $1`,
+      `SELECT format('%s cents to %s', cents, account) FROM shop_ledger_entry WHERE order_id = $1 ORDER BY id`,
       orderId,
     );
   }
