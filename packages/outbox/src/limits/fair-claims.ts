@@ -6,8 +6,10 @@ import { State, type ClaimedRow } from '../store/rows.js';
 import type { Claimed, Store } from '../store/store.js';
 import type { Room } from './allowance.js';
 
-/** A claim reads at least this many groups at a time, and leaves half as many in its way that wait for a rate. */
-const PAGE = 64;
+/** A claim reads this many groups more than it can serve, since some will have no room. */
+const SPARE_GROUPS = 4;
+/** Passing over this many groups that wait for a rate is cheaper than moving their rows, of which there may be millions. */
+const MOST_IN_THE_WAY = 32;
 /** A large claim serves fewer groups, with up to this many rows each, since each group costs it a probe. */
 const LONGEST_TURN = 10;
 const FEWEST_GROUPS = 100;
@@ -65,7 +67,7 @@ export class FairClaims {
     const { limit } = request;
     const wanted = Math.min(limit, Math.max(FEWEST_GROUPS, Math.ceil(limit / this.turnLength)));
     const { open, closed, wentRound } = await this.findGroups(wanted, allowance);
-    const held = closed.size > PAGE / 2 && (await this.hold(closed));
+    const held = closed.size > (dueIn < Infinity ? 0 : MOST_IN_THE_WAY) && (await this.hold(closed));
 
     const shares = new Map<string, number>();
     let left = limit;
@@ -150,7 +152,7 @@ export class FairClaims {
     const closed = new Map<string, number>();
     let after = this.turn;
     let wrapped = after === '';
-    for (let size = Math.max(PAGE, wanted + 1); ; size = Math.min(2 * size, store.queue.largestClaim)) {
+    for (let size = wanted + SPARE_GROUPS; ; size = Math.min(4 * size, store.queue.largestClaim)) {
       const page = await store.groups.after(listener, after, size);
       const groups = wrapped && this.turn !== '' ? page.filter((group) => group <= this.turn) : page;
       await allowance.load(groups);

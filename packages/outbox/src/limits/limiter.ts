@@ -90,12 +90,14 @@ export class Limiter {
   /** A permit for each delivery of each lane, given by its group, up to the lane's first that the limits refuse. */
   async grant(lanes: readonly (readonly string[])[]): Promise<Permit[][]> {
     const { slots } = this.parts.pace();
+    const groups = new Set<string>();
+    for (const lane of lanes) for (const group of lane) groups.add(group);
     let { usage } = this;
     this.usage = undefined;
     for (let tries = 0; tries < TRIES; tries++, usage = undefined) {
       if (tries > 1) await pause(Math.random() * 4 * tries);
       usage ??= await this.readUsage();
-      await usage.load(lanes.flat());
+      await usage.load(groups);
       const { demands, granted } = this.ration(lanes, usage);
       if (demands.length === 0) break;
 

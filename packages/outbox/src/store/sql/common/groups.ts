@@ -12,11 +12,11 @@ import { Tables } from './tables.js';
 export abstract class SqlGroups extends Tables implements Groups {
   protected readonly heldGroups = this.db.table('held_groups');
 
+  abstract after(listener: string, group: string, limit: number): Promise<string[]>;
   abstract assign(groups: ReadonlyMap<number, string>, token: string): Promise<void>;
   abstract ungroup(listener: string, limit: number): Promise<number>;
   /** `queued` (NULL if no row is) and `due_in`. */
   protected abstract selectWork(listener: string): Sql;
-  protected abstract selectAfter(listener: string, group: string, limit: number): Sql;
   /** The `group_key` of those of the groups that have held rows. */
   protected abstract selectHeldAmong(listener: string, groups: readonly string[]): Sql;
   /** Changes the state of each group's most urgent rows, and returns how many there were. */
@@ -33,10 +33,6 @@ export abstract class SqlGroups extends Tables implements Groups {
   async peek(listener: string): Promise<GroupWork> {
     const [row] = await this.select(this.selectWork(listener));
     return { queued: row?.queued !== null, dueIn: toNumberOrNull(row?.due_in) ?? undefined };
-  }
-
-  after(listener: string, group: string, limit: number): Promise<string[]> {
-    return this.groupsOf(this.selectAfter(listener, group, limit));
   }
 
   hold(listener: string, delays: ReadonlyMap<string, number>, each: number): Promise<number> {
@@ -67,7 +63,7 @@ export abstract class SqlGroups extends Tables implements Groups {
     await this.db.query(sql`INSERT INTO ${this.heldGroups} (listener, group_key, due_at) VALUES ${list(values)}`);
   }
 
-  private async groupsOf(statement: Sql): Promise<string[]> {
+  protected async groupsOf(statement: Sql): Promise<string[]> {
     return (await this.select(statement)).map((row) => row.group_key as string);
   }
 }

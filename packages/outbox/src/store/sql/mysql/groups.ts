@@ -7,6 +7,10 @@ import { tableOf } from './lists.js';
 import { lockThenChange } from './lock-then-change.js';
 import { lockShares } from './shares.js';
 
+/** Reading this many entries of an index costs about as much as a statement does. */
+const SHORTEST_STRETCH = 200;
+const LONGEST_STRETCH = 5000;
+
 export class MysqlGroups extends SqlGroups {
   protected selectWork(listener: string): Sql {
     const { deliveries, heldGroups, now } = this;
@@ -17,14 +21,25 @@ export class MysqlGroups extends SqlGroups {
         ORDER BY due_at LIMIT 1) - ${now} AS due_in`;
   }
 
-  /** Grouping by the start of the index lets the server jump from one group to the next. */
-  protected selectAfter(listener: string, group: string, limit: number): Sql {
-    return sql`SELECT group_key FROM (
-        SELECT state, listener, group_key FROM ${this.deliveries} FORCE INDEX (grouped)
-        WHERE state = ${QUEUED} AND listener = ${listener} AND group_key > ${group}
-        GROUP BY state, listener, group_key ORDER BY state, listener, group_key LIMIT ${raw(limit)}) found
-      WHERE NOT EXISTS (SELECT 1 FROM ${this.listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
-      ORDER BY group_key`;
+  /**
+   * MariaDB cannot jump from one group to the next within a statement. So each statement reads a stretch of the index,
+   * and the next starts after its last group. Large groups get a short stretch, and small ones a long one.
+   */
+  async after(listener: string, group: string, limit: number): Promise<string[]> {
+    const groups: string[] = [];
+    for (let stretch = SHORTEST_STRETCH + limit; groups.length < limit; ) {
+      const rows = await this.select(sql`SELECT group_key, count(*) AS total FROM (
+          SELECT group_key FROM ${this.deliveries} FORCE INDEX (grouped)
+          WHERE state = ${QUEUED} AND listener = ${listener} AND group_key > ${groups.at(-1) ?? group}
+          ORDER BY group_key LIMIT ${raw(stretch)}) found
+        WHERE NOT EXISTS (SELECT 1 FROM ${this.listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
+        GROUP BY group_key ORDER BY group_key`);
+      groups.push(...rows.map((row) => row.group_key as string));
+      if (rows.reduce((sum, row) => sum + Number(row.total), 0) < stretch) break;
+      const needed = rows.length === 1 ? 0 : Math.ceil(((limit - groups.length) * stretch) / (rows.length - 1));
+      stretch = Math.min(LONGEST_STRETCH, SHORTEST_STRETCH + needed);
+    }
+    return groups.slice(0, limit);
   }
 
   async assign(groups: ReadonlyMap<number, string>, token: string): Promise<void> {

@@ -16,8 +16,9 @@ export class PostgresGroups extends SqlGroups {
       (SELECT due_at FROM ${heldGroups} WHERE listener = ${listener} ORDER BY due_at LIMIT 1) - ${now} AS due_in`;
   }
 
-  protected selectAfter(listener: string, group: string, limit: number): Sql {
-    return sql`SELECT ${this.db.table('groups_after')}(${listener}, ${group}, ${raw(limit)}) AS group_key`;
+  after(listener: string, group: string, limit: number): Promise<string[]> {
+    const routine = this.db.table('groups_after');
+    return this.groupsOf(sql`SELECT ${routine}(${listener}, ${group}, ${raw(limit)}) AS group_key`);
   }
 
   async assign(groups: ReadonlyMap<number, string>, token: string): Promise<void> {

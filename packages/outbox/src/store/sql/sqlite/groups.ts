@@ -19,9 +19,9 @@ export class SqliteGroups extends SqlGroups {
   }
 
   /** Some ORMs read rows only from a statement that starts with SELECT. */
-  protected selectAfter(listener: string, group: string, limit: number): Sql {
+  after(listener: string, group: string, limit: number): Promise<string[]> {
     const { deliveries, listenerTable, indexes } = this;
-    return sql`SELECT name AS group_key FROM (WITH RECURSIVE step (name) AS (
+    return this.groupsOf(sql`SELECT name AS group_key FROM (WITH RECURSIVE step (name) AS (
           SELECT ${group} WHERE NOT EXISTS (SELECT 1 FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
           UNION ALL
           SELECT (SELECT group_key FROM ${deliveries} INDEXED BY ${indexes.grouped}
@@ -29,7 +29,7 @@ export class SqliteGroups extends SqlGroups {
             ORDER BY group_key LIMIT 1)
           FROM step WHERE step.name IS NOT NULL LIMIT ${raw(limit + 1)})
         SELECT name FROM step)
-      WHERE name > ${group} ORDER BY name`;
+      WHERE name > ${group} ORDER BY name`);
   }
 
   async assign(groups: ReadonlyMap<number, string>, token: string): Promise<void> {
