@@ -1,7 +1,7 @@
 import { ignore } from '@oncommit/resilience/internal';
 import type { Rule } from '../listeners/limit.js';
 import type { SourceRequest } from '../ordering/admission.js';
-import type { Waking } from '../store/limits.js';
+import type { Shares, Waking } from '../store/limits.js';
 import { State, type ClaimedRow } from '../store/rows.js';
 import type { Claimed, Store } from '../store/store.js';
 import type { Room } from './allowance.js';
@@ -20,6 +20,17 @@ const MOVED_ROWS = 10_000;
 const MOVED_GROUPS = 128;
 /** How long one claim goes on putting ready rows in their groups. */
 const ASSIGNING_MS = 250;
+const MOST_MISSES = 3;
+
+export interface Plan {
+  readonly shares: Shares;
+  readonly allowance: Room;
+  /** It has looked at every group. */
+  readonly wentRound: boolean;
+  readonly dueIn: number;
+  /** There may be more rows to move into the queues, or out of them. */
+  readonly unfinished: boolean;
+}
 
 export interface FairClaim extends Claimed {
   /** Every delivery that it left waits for a limit, and there are some. */
@@ -59,43 +70,46 @@ export class FairClaims {
     this.waking = { limit, each, again: Math.ceil((rate.per * each) / rate.max) };
   }
 
-  async claim(request: SourceRequest, allowance: Room): Promise<FairClaim> {
-    const { store, listener } = this.parts;
+  /** Decides how many rows the next claim takes from which groups. */
+  async plan(request: SourceRequest, allowance: Room): Promise<Plan> {
     const dueIn = await this.wakeHeldGroups();
     const unassigned = await this.assignReadyRows(request);
 
     const { limit } = request;
     const wanted = Math.min(limit, Math.max(FEWEST_GROUPS, Math.ceil(limit / this.turnLength)));
     const { open, closed, wentRound } = await this.findGroups(wanted, allowance);
+    // Once some groups are held the rest follow, so that an idle relay has none to pass over.
     const held = closed.size > (dueIn < Infinity ? 0 : MOST_IN_THE_WAY) && (await this.hold(closed));
 
     const shares = new Map<string, number>();
     let left = limit;
-    // Whether a group may have rows that the limits would allow, and that this claim has no place for.
-    let crowded = !wentRound;
     for (const [index, group] of open.entries()) {
-      const room = allowance.room(group);
-      const share = Math.min(room, Math.ceil(left / (open.length - index)));
+      const share = Math.min(allowance.room(group), Math.ceil(left / (open.length - index)));
       if (share === 0) continue;
       allowance.plan(group, share);
       shares.set(group, share);
       left -= share;
       this.turn = group;
     }
+    return { shares, allowance, wentRound, dueIn, unfinished: held || unassigned || dueIn <= 0 };
+  }
+
+  async claim(request: SourceRequest, { shares, allowance, wentRound, dueIn, unfinished }: Plan): Promise<FairClaim> {
+    const { store, listener, groupOf } = this.parts;
     const claimed = shares.size > 0 ? await store.queue.claim({ ...request, listener, shares }) : undefined;
     const rows = claimed?.rows ?? [];
 
     const counts = new Map<string, number>();
-    for (const group of rows.map(this.parts.groupOf)) counts.set(group, (counts.get(group) ?? 0) + 1);
+    for (const group of rows.map(groupOf)) counts.set(group, (counts.get(group) ?? 0) + 1);
+    // Only a group that filled its share can have more.
     const filled = [...shares.keys()].filter((group) => counts.get(group) === shares.get(group));
-    for (const group of filled) if (allowance.room(group) > 0) crowded = true;
     this.turnLength = Math.min(LONGEST_TURN, Math.max(1, (rows.length + filled.length) / Math.max(1, shares.size)));
-
-    // Another instance may have taken the very rows that this one went for. It is asked again, but not for ever.
+    // Another instance may have taken the very rows that this one went for. It tries again, but not for ever.
     this.misses = rows.length === 0 && shares.size > 0 ? this.misses + 1 : 0;
-    const more = claimed?.more || filled.length > 0 || (!wentRound && this.misses < 4);
-    const holding = !crowded && (allowance.limited || dueIn < Infinity);
-    return { rows, more: more || held || unassigned || dueIn <= 0, holding, dueIn };
+
+    const more = unfinished || claimed?.more || filled.length > 0 || (!wentRound && this.misses <= MOST_MISSES);
+    const caughtUp = wentRound && filled.every((group) => allowance.room(group) === 0);
+    return { rows, more, holding: caughtUp && (allowance.limited || dueIn < Infinity), dueIn };
   }
 
   /** Lets the lanes of a claim take turns too. Those of one group keep their order. */

@@ -1,11 +1,12 @@
+import { ignore } from '@oncommit/resilience/internal';
 import { decodePayload } from '../codec/stored-event.js';
 import { groupOf } from '../listeners/group.js';
 import type { Limits, Rule } from '../listeners/limit.js';
 import type { Admission, ClaimSource, SourceRequest } from '../ordering/admission.js';
 import type { ClaimedRow } from '../store/rows.js';
 import type { Claimed, Store } from '../store/store.js';
-import { UNLIMITED } from './allowance.js';
-import { FairClaims } from './fair-claims.js';
+import { UNLIMITED, type Room } from './allowance.js';
+import { FairClaims, type FairClaim, type Plan } from './fair-claims.js';
 import type { Permit } from './holdings.js';
 import type { Limiter } from './limiter.js';
 
@@ -33,6 +34,7 @@ const ALL = '';
 
 /** Claims no more than a listener's limits have room for, and lets a row through only with its permit. */
 export class LimitedClaims implements ClaimSource {
+  planned: Promise<void> | undefined;
   private readonly fair: FairClaims | undefined;
   /** The rules that all deliveries count against together, and the rest. */
   private readonly shared: readonly Rule[];
@@ -55,9 +57,23 @@ export class LimitedClaims implements ClaimSource {
 
   async claim(request: SourceRequest): Promise<Claimed> {
     const { fair, parts } = this;
-    const { limiter } = parts;
+    const planning = this.plan(request);
+    this.planned = planning.then(ignore, ignore);
+    const { room, shared, separate, plan } = await planning;
+
+    const within = { ...request, limit: Math.min(request.limit, room) };
+    const found = within.limit === 0 ? undefined : await (plan ? fair?.claim(within, plan) : this.source.claim(within));
+    const { rows = [], more = false, holding = false, dueIn = Infinity }: Partial<FairClaim> = found ?? {};
+    parts.limiter?.note({ turn: fair?.turn ?? '', holding: holding || rows.length === room });
+    parts.claimIn(Math.min(shared.opensIn, separate.opensIn, dueIn));
+    return { rows, more };
+  }
+
+  /** `room` is what the shared rules leave. */
+  private async plan(request: SourceRequest): Promise<{ room: number; shared: Room; separate: Room; plan?: Plan }> {
+    const { fair, parts } = this;
     this.groups.clear();
-    const survey = await limiter?.survey(parts.leaseOf(request.token));
+    const survey = await parts.limiter?.survey(parts.leaseOf(request.token));
     const shared = survey?.under(this.shared) ?? UNLIMITED;
     const separate = survey?.under(this.separate) ?? UNLIMITED;
     await shared.load([ALL]);
@@ -65,13 +81,8 @@ export class LimitedClaims implements ClaimSource {
     // Groups that share a limit must take turns across instances, and across restarts.
     if (fair && survey && (this.shared.length > 0 || this.previousTurn === undefined)) fair.turn = survey.turn;
     this.previousTurn = fair?.turn;
-
-    const within = { ...request, limit: Math.min(request.limit, room) };
-    const found = room === 0 ? undefined : await (fair ? fair.claim(within, separate) : this.source.claim(within));
-    const { rows = [], more = false, holding = false, dueIn = Infinity } = { ...found };
-    limiter?.note({ turn: fair?.turn ?? '', holding: holding || rows.length === room });
-    parts.claimIn(Math.min(shared.opensIn, separate.opensIn, dueIn));
-    return { rows, more };
+    const limit = Math.min(request.limit, room);
+    return { room, shared, separate, plan: limit > 0 ? await fair?.plan({ ...request, limit }, separate) : undefined };
   }
 
   async admit(token: string, rows: ClaimedRow[]): Promise<PermittedAdmission> {

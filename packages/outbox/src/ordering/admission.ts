@@ -21,6 +21,8 @@ export type SourceRequest = Pick<ClaimRequest, 'token' | 'limit' | 'bytes'>;
 
 /** Where one listener's claims come from. A claim is admitted, or given up, before the next is made. */
 export interface ClaimSource {
+  /** Where a claim takes several statements, this resolves when only the one that fetches its rows is left. */
+  readonly planned?: Promise<void>;
   claim(request: SourceRequest): Promise<Claimed>;
   /** Splits a claim's rows into those whose turn has come and those that must wait. */
   admit(token: string, rows: ClaimedRow[]): Promise<Admission>;

@@ -237,7 +237,7 @@ export class Worker {
     this.backlog.add(lanes);
     if (this.halted || !lease.issued(token)) return this.handBack();
     if (suspects > 0) this.postponeExcessSuspects();
-    else if (more && parked === 0 && this.claimSize.wantsSpare) this.claimer.openSpare(this.nextClaimSize);
+    else if (more && parked === 0 && this.claimSize.wantsSpare) await this.claimer.openSpare(this.nextClaimSize);
     this.fillSlots();
   }
 

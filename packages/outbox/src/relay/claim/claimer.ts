@@ -1,4 +1,4 @@
-import { ignore, startTimer } from '@oncommit/resilience/internal';
+import { ignore, startTimer, within } from '@oncommit/resilience/internal';
 import type { Permit } from '../../limits/holdings.js';
 import type { PermittedAdmission } from '../../limits/limited-claims.js';
 import type { Listener } from '../../listeners/listener.js';
@@ -9,6 +9,8 @@ import type { MemoryBudget } from './memory-budget.js';
 
 /** A claimed job that has not started after this long is handed back. */
 const STALE_MS = 400;
+/** How long jobs wait for the next claim to be planned. */
+const PLANNING_MS = 25;
 
 export interface ClaimerParts {
   readonly source: ClaimSource;
@@ -108,12 +110,17 @@ export class Claimer {
     }
   }
 
-  /** Starts on the next claim while the last one runs. Its keys are looked up only when it is needed. */
-  openSpare(size: number): void {
+  /**
+   * Starts on the next claim while the last one runs. Its keys are looked up only when it is needed. Quick jobs leave the
+   * event loop few turns, so they should start only once this has resolved, and the database has its long statement.
+   */
+  async openSpare(size: number): Promise<void> {
     if (this.allowance === 0) return;
     this.spare = this.request(size);
     this.spare.answer.catch(ignore);
     this.watch(this.spare.claim);
+    const { planned } = this.parts.source;
+    if (planned) await within(PLANNING_MS, planned, ignore);
   }
 
   /** Marks the spare claim for `dropUnwanted`: whichever it is, or only that of this token. */
