@@ -17,6 +17,7 @@ const mayImport = {
   outbox: ['resilience', 'core', 'sql'],
   workflow: ['resilience', 'core', 'sql', 'outbox'],
   durable: ['resilience', 'core', 'sql', 'outbox'],
+  cqrs: ['resilience', 'core'],
   brokers: chain,
   pipeline: chain,
   console: [...chain, 'pipeline'],
