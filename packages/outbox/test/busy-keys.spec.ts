@@ -77,7 +77,7 @@ describeEachDialect(
           // With nothing to deliver, `drain` does what an idle relay repeats. The last page of a sweep may be empty.
           const rounds = jest.spyOn(app.engine.store.registry, 'removeExpiredRelays');
           const idle = { answers: 0, reads: 0 };
-          for (const _page of range(3)) {
+          for (let page = 0; page < 3; page++) {
             rounds.mockClear();
             const cost = await costOf(app, () => app.outbox.drain());
             for (const measure in idle)
@@ -133,7 +133,7 @@ describeEachDialect(
         const seen = await app.collect('e', { id: 'l' });
         await app.outbox.drain();
         await strandKey(app);
-        for (const _round of range(4)) await app.outbox.drain();
+        for (let round = 0; round < 4; round++) await app.outbox.drain();
         expect(seen).toEqual([0]);
       });
     });
