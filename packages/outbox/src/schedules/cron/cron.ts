@@ -49,6 +49,8 @@ export class Cron {
 
   /** The latest `most` ticks from `first`, which is one, up to `until`. Its cost does not grow with those left out. */
   latest(first: number, until: number, most: number): number[] {
+    // Nearly always only one tick is due, and then the search backwards is spared.
+    if (first <= until && this.next(first) > until) return [first];
     const ticks: number[] = [];
     let end = until;
     while (ticks.length < most && end >= first) {
