@@ -34,7 +34,7 @@ describeWith('postgres', 'a new app outside the checkout', () => {
     });
     expect(JSON.parse(await sh('node_modules/.bin/oncommit list --json', app, env))).toEqual([]);
     if (readJson(app, 'package.json').jest)
-      expect(await sh('npm test', app, env)).toMatch(/Tests: +(\d) passed, \1 total/);
+      expect(await sh('npm test', app, env)).toMatch(/Tests: +(\d+) passed, \1 total/);
   }
 
   const chainTarballs = () => chain.map((name) => `'${tarballs[name]}'`).join(' ');

@@ -15,7 +15,10 @@ export const poolCases: Case[] = [
           trial.run(() =>
             trial.insert(name).then(() => trial.run(() => trial.insert(`${name} child`), { propagation })),
           );
-        await Promise.all(names.map(call));
+        const calls = names.map(call);
+        // A failure must not leave the others waiting for a pool that is about to close.
+        await Promise.allSettled(calls);
+        await Promise.all(calls);
         await trial.assertStored(...names.flatMap((name) => [name, `${name} child`]));
       },
     },
