@@ -7,7 +7,7 @@ export type { RunStatus } from './store/store.js';
 export { defineDurableFunction, type DurableFunctionDefinition } from './definition/define.js';
 export type { DurableFunctionOptions } from './definition/options.js';
 export type * from './definition/run.js';
-export { trigger } from '@oncommit/outbox';
+export { trigger } from './definition/trigger.js';
 
 export {
   DurableError,
@@ -18,5 +18,4 @@ export {
   StepFailedError,
   type StoredError,
 } from './errors.js';
-export type { RunDiagnostic, RunStepDiagnostic } from './execution/diagnostics.js';
 export { durableSchemaSql } from './store/sql/sql-store.js';

@@ -1,10 +1,11 @@
 import type { Duration, RetryPolicy } from '@oncommit/core';
 import type { Limit, Trigger } from '@oncommit/outbox';
+import type { TriggerOf } from './trigger.js';
 
 // eslint-disable-next-line @typescript-eslint/no-explicit-any -- options that are shared have no type to check against
-export interface DurableFunctionOptions<Input = any> {
+export interface DurableFunctionOptions<Input = any, Given = Input> {
   /** Events that start a run. A trigger's path gives the run's id, and its payload is the input. */
-  start?: readonly Trigger[];
+  start?: readonly TriggerOf<Given>[];
   /** Events that reach a run's waits. A trigger's path gives the run's id. */
   signals?: readonly Trigger[];
   /** For every step. Overrides the outbox's policy, field by field. */

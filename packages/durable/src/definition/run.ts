@@ -37,12 +37,19 @@ export interface ChildOptions<Result> {
   undo?: (result: Result, context: UndoContext) => unknown;
 }
 
+declare const matched: unique symbol;
+
+/** Without it, an answer that is not of one event would have the type `never` if another has the same payload. */
+interface Matched {
+  readonly [matched]: true;
+}
+
 /** The signal that answered a wait. */
 export interface Answer<Payload> {
   /** The event's name. */
   readonly name: string;
   readonly payload: Payload;
-  is<Event extends EventRef>(event: Event): this is Answer<PayloadOf<Event>>;
+  is<Event extends EventRef>(event: Event): this is Answer<PayloadOf<Event>> & Matched;
 }
 
 /** A durable function's second argument. Each step needs a name that no other step of the run has. */

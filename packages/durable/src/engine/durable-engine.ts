@@ -2,10 +2,10 @@ import { EventEmitter } from 'node:events';
 import { Logger } from '@nestjs/common';
 import type { RetryPolicy } from '@oncommit/core';
 import type { Delivery } from '@oncommit/outbox';
-import type { Engine } from '@oncommit/outbox/internal';
-import { DurableUsageError, quote } from '../errors.js';
-import { runChannel, traced } from '../execution/diagnostics.js';
-import type { Implementation, Services } from '../execution/parts.js';
+import type { Engine, ListenerDefinition } from '@oncommit/outbox/internal';
+import { DurableUsageError, quote, RunStuckError, titleOf } from '../errors.js';
+import { Endings } from '../execution/endings.js';
+import type { Implementation, Services, Tracer } from '../execution/parts.js';
 import { Pass } from '../execution/pass.js';
 import { Deliveries, runListenerOf, START } from '../journal/deliveries.js';
 import { Journal } from '../journal/journal.js';
@@ -23,9 +23,11 @@ import { Origins } from './origin.js';
 const ENGINE = Symbol.for('oncommit.durable');
 type OutboxWithEngine = Engine & { [ENGINE]?: DurableEngine };
 
+const MOST_BROKEN_PASSES = 20;
+
 /** A pass fails only with its database or its process, so the policies that users give their steps do not apply. */
 const DELIVERY_RETRY: RetryPolicy = {
-  maxAttempts: 30,
+  maxAttempts: MOST_BROKEN_PASSES + 10,
   strategy: 'exponential-jitter',
   initialDelay: 100,
   maxDelay: '1h',
@@ -45,6 +47,7 @@ export class DurableEngine implements Services {
   readonly ends = new EventEmitter().setMaxListeners(0);
   /** For tests: replays each function after every step, and is told of a replay that differs. */
   onDifference: ((message: string) => void) | undefined;
+  tracer: Tracer | undefined;
   isReady = false;
   private readonly writer: Writer;
   private readonly origins: Origins;
@@ -78,11 +81,9 @@ export class DurableEngine implements Services {
     if (labels.has(name)) {
       throw new DurableUsageError(`${label} and ${labels.get(name)} are both the function ${quote(name)}. Rename one.`);
     }
-    labels.set(name, label);
-
     const inbox = new Inbox(fn, options, this);
-    try {
-      await outbox.register({
+    const listeners: ListenerDefinition[] = [
+      {
         id: runListenerOf(name),
         label,
         events: {},
@@ -92,7 +93,12 @@ export class DurableEngine implements Services {
         limit: options.limit,
         rateAppliesTo: [START],
         handle: (_, delivery) => this.wake(fn, delivery),
-      });
+      },
+      inbox.listener({ retry: DELIVERY_RETRY }),
+    ];
+    labels.set(name, label);
+    try {
+      for (const listener of listeners) await outbox.register(listener);
     } catch (error) {
       labels.delete(name);
       throw error;
@@ -101,7 +107,6 @@ export class DurableEngine implements Services {
     for (const event of inbox.events) {
       if (event.check ?? event.version) outbox.database.runtime.events.definitions.set(event.name, event);
     }
-    await outbox.register(inbox.listener({ retry: DELIVERY_RETRY }));
   }
 
   private async prepare(): Promise<void> {
@@ -123,11 +128,24 @@ export class DurableEngine implements Services {
     if (!taken) return;
     const { uid, epoch, origin } = taken.run;
     const journal = new Journal(taken, { store, writer, clock: outbox });
+    if (delivery.attempt > MOST_BROKEN_PASSES) return this.giveUp(fn, journal);
     if (epoch > 1) journal.load(await store.journals.entries(uid));
 
-    await origins.restore(origin, (headers) =>
-      traced(runChannel, { function: name, runId: id, headers }, () => this.runPass(fn, journal, delivery.signal)),
+    const work = (): Promise<void> => this.runPass(fn, journal, delivery.signal);
+    await origins.restore(
+      origin,
+      (headers) => this.tracer?.({ kind: 'run', fn: name, runId: id, headers }, work) ?? work(),
     );
+  }
+
+  /** A dead delivery would leave the run looking as if it were running. */
+  private async giveUp(fn: Implementation, journal: Journal): Promise<void> {
+    const problem = new RunStuckError(
+      `${titleOf(journal.run)} was interrupted ${MOST_BROKEN_PASSES} times in a row. Look for a step that crashes its ` +
+        'process, and at the failed deliveries in the log. Then call retry().',
+      true,
+    );
+    await new Endings(fn, journal, this).stick(problem);
   }
 
   private async runPass(fn: Implementation, journal: Journal, signal: AbortSignal): Promise<void> {

@@ -52,9 +52,9 @@ export class DurableRuns {
   }
 
   /** Gives a function its code without a decorator. Resolves once it is recorded in the database. */
-  async register<Input, Output>(
-    definition: DurableFunctionDefinition<Input, Output>,
-    options: DurableFunctionOptions<NoInfer<Input>>,
+  async register<Input, Output, Given>(
+    definition: DurableFunctionDefinition<Input, Output, Given>,
+    options: DurableFunctionOptions<NoInfer<Input>, NoInfer<Given>>,
     body: (input: NoInfer<Input>, run: Run) => NoInfer<Output> | Promise<NoInfer<Output>>,
   ): Promise<void> {
     assertDefinition(definition, 'DurableRuns.register');
@@ -164,7 +164,7 @@ export class DurableRuns {
 
   /** Undefined if there is no such run. */
   async get<Input, Output>(
-    definition: DurableFunctionDefinition<Input, Output>,
+    definition: DurableFunctionDefinition<Input, Output, unknown>,
     id: RunId,
   ): Promise<RunRecord<Input, Output> | undefined> {
     const address = this.address('get', definition, id);

@@ -33,6 +33,11 @@ export function checkOptions(
   const paths = new Map<string, string>();
   for (const { event, path } of [...start, ...signals]) {
     const name = nameOf(event);
+    if (path.split('.').includes('')) {
+      throw new TypeError(
+        `The trigger of ${label} for ${quote(name)} needs a path to the run's id, such as 'order.id'.`,
+      );
+    }
     if ((paths.get(name) ?? path) !== path) {
       throw new TypeError(`The triggers of ${label} for ${quote(name)} must all have the same path.`);
     }

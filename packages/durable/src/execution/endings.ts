@@ -1,7 +1,6 @@
 import type { EventDefinition } from '@oncommit/core';
-import { UnstorableEventError } from '@oncommit/outbox';
 import { decodeValue } from '@oncommit/outbox/internal';
-import { decodeError, encodeError, RunStuckError, titleOf } from '../errors.js';
+import { decodeError, encodeError, titleOf, type RunStuckError } from '../errors.js';
 import { DEADLINE, START, WAKE } from '../journal/deliveries.js';
 import type { Journal } from '../journal/journal.js';
 import type { Effect } from '../journal/writer.js';
@@ -53,16 +52,11 @@ export class Endings {
     const publish: Effect = () => events.publish(event, payloadOf(run.id, { status, outcome }), { key: run.id });
     const isWanted = outbox.directory.routesOf(event.name).length > 0 || events.hasListeners(event.name);
     const state = { status, ending: status === 'completed' ? null : status, outcome, keep: fn.keep };
-    try {
-      await journal.setState(state, {
-        timers,
-        alone: isWanted ? publish : undefined,
-        child: run.parent ? run : undefined,
-      });
-    } catch (error) {
-      if (!(error instanceof UnstorableEventError)) throw error;
-      throw new RunStuckError(`${titleOf(run)} cannot publish its end. ${error.message}`, false, error);
-    }
+    await journal.setState(state, {
+      timers,
+      alone: isWanted ? publish : undefined,
+      child: run.parent ? run : undefined,
+    });
     // With no listener the event needs no share in the commit, and only a tester's recording sees it.
     if (!isWanted) await publish();
     if (status === 'failed') logger.warn(`${titleOf(run)} failed: ${decodeError(outcome).message.split('\n', 1)[0]}`);

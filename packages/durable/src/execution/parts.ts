@@ -22,11 +22,21 @@ export interface Implementation {
   groupOf(input: string): unknown;
 }
 
+/** The time that a run is awake, or one attempt of a step. It never has a payload. */
+export type Activity = { readonly fn: string; readonly runId: string } & (
+  | { readonly kind: 'run'; readonly headers: Readonly<Record<string, string>> }
+  | { readonly kind: 'transaction' | 'step' | 'undo'; readonly step: string; readonly attempt: number }
+);
+
+/** It must call `work`, and give its outcome. A run's `headers` are those of the delivery that started it. */
+export type Tracer = <T>(activity: Activity, work: () => Promise<T>) => Promise<T>;
+
 /** What all runs of an application share. */
 export interface Services {
   readonly outbox: Pick<Engine, 'database' | 'relay' | 'directory'>;
   readonly store: Store;
   readonly deliveries: Deliveries;
   readonly values: Values;
+  readonly tracer: Tracer | undefined;
   readonly logger: { warn(message: string): void; error(message: string, stack?: string): void };
 }

@@ -1,4 +1,5 @@
 import { TimeoutError } from '@oncommit/core';
+import { UnstorableEventError } from '@oncommit/outbox';
 import { startTimer } from '@oncommit/resilience/internal';
 import { decodeError, encodeError, quote, RunStuckError, titleOf } from '../errors.js';
 import { EndingFound, isFinished, newEntry, type Journal } from '../journal/journal.js';
@@ -44,6 +45,7 @@ export class Pass {
   private status: string;
   private undos: { readonly isWhole: boolean; readonly calls: Call[] } | undefined;
   private isReplayChecked = false;
+  private isAsleep = false;
 
   /** With `onDifference`, the function is replayed after every step, and a replay that differs is reported. */
   constructor(
@@ -107,14 +109,23 @@ export class Pass {
     return execution.outcome || journal.ending ? this.windUp() : this.goOn();
   }
 
-  private async afterError(error: unknown): Promise<Next> {
-    if (error instanceof RunStuckError && !this.fault) this.stuck = error;
-    else if (!(error instanceof EndingFound) || this.fault) {
-      this.abandon(error);
-      this.progress.close();
-      throw error;
+  private afterError(error: unknown): Next {
+    if (!this.fault) {
+      this.isAsleep = false;
+      if (error instanceof EndingFound) return 'again';
+      // An event of the run's end, or a child's start, that is over a limit would be so on every attempt.
+      const problem =
+        error instanceof UnstorableEventError && !this.stuck
+          ? new RunStuckError(`${titleOf(this.journal.run)} cannot go on. ${error.message}`, false, error)
+          : error;
+      if (problem instanceof RunStuckError) {
+        this.stuck = problem;
+        return 'again';
+      }
     }
-    return 'again';
+    this.abandon(error);
+    this.progress.close();
+    throw error;
   }
 
   // ---- While the function goes on
@@ -257,6 +268,7 @@ export class Pass {
 
   private suspend(wakeAt: number | null): Promise<Next> {
     const isUndoing = this.journal.ending !== undefined || this.undos !== undefined;
+    this.isAsleep = !isUndoing && !this.isStopping;
     return this.leave(() => this.endings.suspend(wakeAt, isUndoing));
   }
 
@@ -327,6 +339,15 @@ export class Pass {
     return next === Infinity ? null : next;
   }
 
+  private hearFunction(): void {
+    if (!this.isAsleep) return this.nudge();
+    this.isAsleep = false;
+    this.services.logger.error(
+      `${titleOf(this.journal.run)} was suspended while ${this.fn.label} awaited something that is no step, and gets ` +
+        'no further until its open sleep or wait ends. Move that await into run.step.',
+    );
+  }
+
   private nudge(): void {
     this.hasNews = true;
     this.wake?.();
@@ -350,7 +371,7 @@ export class Pass {
       check: ({ name, request }) => 'work' in request && steps.check(name, request.options),
       resultOf: (call, entry) => resultOf(call, entry, waits, children),
       progress: (value) => this.progress.set(this.services.values.encode(value, 'The progress')),
-      onNews: () => this.nudge(),
+      onNews: () => this.hearFunction(),
     });
   }
 

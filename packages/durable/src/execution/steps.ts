@@ -11,7 +11,6 @@ import { runListenerOf } from '../journal/deliveries.js';
 import { EndingFound, newEntry, type Journal } from '../journal/journal.js';
 import type { Entry } from '../store/store.js';
 import { Attempt } from './attempt.js';
-import { stepChannel, traced } from './diagnostics.js';
 import type { Implementation, Services } from './parts.js';
 
 type Options = Omit<TransactionStepOptions<never>, 'undo'> | undefined;
@@ -72,13 +71,13 @@ export class Steps {
     const { uid, fn, id } = journal.run;
     const { name, key, kind } = task;
     const attempt = new Attempt((journal.get(key)?.attempts ?? 0) + 1, uid, key, kind === 'undo');
-    const diagnostic = { function: fn, runId: id, step: name, kind, attempt: attempt.number };
+    const { tracer } = this.services;
+    const work = (): Promise<Entry | undefined> =>
+      task.inTransaction ? this.inTransaction(task, attempt) : this.outside(task, attempt);
     let entry: Entry | undefined;
     this.attempts.add(attempt);
     try {
-      entry = await traced(stepChannel, diagnostic, () =>
-        task.inTransaction ? this.inTransaction(task, attempt) : this.outside(task, attempt),
-      );
+      entry = await (tracer ? tracer({ fn, runId: id, kind, step: name, attempt: attempt.number }, work) : work());
     } catch (error) {
       if (error instanceof Abandoned) throw error.cause;
       // A step that was cut off has not failed, and the function must not hear of it.

@@ -18,9 +18,9 @@ export type FunctionDecorator<Input, Output> = <Method extends (input: Input, ru
  * Makes a provider's method the code of a durable function. It is called again each time that a run wakes, so all that
  * it does must be in steps. A class's `@Transactional` does not cover it.
  */
-export function DurableFunction<Input, Output>(
-  definition: DurableFunctionDefinition<Input, Output>,
-  options?: DurableFunctionOptions<NoInfer<Input>>,
+export function DurableFunction<Input, Output, Given>(
+  definition: DurableFunctionDefinition<Input, Output, Given>,
+  options?: DurableFunctionOptions<NoInfer<Input>, NoInfer<Given>>,
 ): FunctionDecorator<Input, Output>;
 export function DurableFunction(
   definition: DurableFunctionDefinition,
