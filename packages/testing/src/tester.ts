@@ -9,6 +9,7 @@ import {
   type PayloadOf,
 } from '@oncommit/core';
 import { nameOf, type Runtime } from '@oncommit/core/internal';
+import { durableOn } from '@oncommit/durable/internal';
 import { Outbox, type Delivery } from '@oncommit/outbox';
 import { engineOf, engineOn } from '@oncommit/outbox/internal';
 import { toMilliseconds } from '@oncommit/resilience';
@@ -32,6 +33,8 @@ export class TransactionalTester {
   private readonly runtime: Runtime;
   private readonly recording: Recording;
   private readonly boundary: TestBoundary;
+  /** How replays have differed, until a call has thrown that. */
+  private readonly differences: string[] = [];
 
   constructor(private readonly app: Pick<INestApplicationContext, 'get'>) {
     this.runtime = this.provider(TransactionManager, 'TransactionalModule').runtime;
@@ -112,11 +115,13 @@ export class TransactionalTester {
   /** Runs the durable listeners, triggers and auto steps that are due. */
   async drain(): Promise<void> {
     await this.outbox.drain();
+    this.assertDeterministic();
   }
 
   /** Moves the outbox's clock, running each delay, retry and workflow timer that falls due on the way. */
   async advanceTime(duration: Duration): Promise<void> {
     await travel(this.outbox, toMilliseconds(duration, 'The time to advance'));
+    this.assertDeterministic();
   }
 
   /**
@@ -127,11 +132,20 @@ export class TransactionalTester {
     engineOf(this.outbox).repeat = typeof which === 'string' ? ({ listener }) => listener === which : which;
   }
 
-  /** Forgets what was recorded, and ends `deliverTwice`. */
+  /**
+   * Until `reset`, replays each durable function after every step, as after a crash there. If a replay takes other steps
+   * or returns something else, its run is stuck, and `drain`, `advanceTime` or a wait throws.
+   */
+  replayEveryStep(): void {
+    durableOn(engineOf(this.outbox)).onDifference = (message) => void this.differences.push(message);
+  }
+
+  /** Forgets what was recorded, and ends `deliverTwice` and `replayEveryStep`. */
   reset(): void {
     this.recording.clear();
     const engine = engineOn(this.runtime);
-    if (engine) engine.repeat = undefined;
+    this.differences.length = 0;
+    if (engine) engine.repeat = durableOn(engine).onDifference = undefined;
   }
 
   /** Resets, and takes all database work into one transaction for each connection, until `rollbackTest`. */
@@ -154,12 +168,17 @@ export class TransactionalTester {
     const timeout = toMilliseconds(options?.timeout ?? '4s', 'timeout');
     const engine = engineOn(this.runtime);
     const lookAndDeliver = async (): Promise<T | undefined> => {
+      this.assertDeterministic();
       const found = await look();
       if (found !== undefined || !engine || engine.relay) return found;
       await this.outbox.drain({ timeout });
       return look();
     };
     return poll(lookAndDeliver, { timeout, describe });
+  }
+
+  private assertDeterministic(): void {
+    if (this.differences.length > 0) throw new AssertionError({ message: this.differences.splice(0).join('\n') });
   }
 
   private committed<Event extends EventRef>(event: Event, match: unknown): RecordedEvent<PayloadOf<Event>> | undefined {

@@ -12,6 +12,7 @@ import { observeBacklog } from './backlog.js';
 import { traceChannels } from './channels.js';
 import { traceDeliveries } from './deliveries.js';
 import { createInstruments } from './instruments.js';
+import { traceRuns } from './runs.js';
 import { traceTransactions } from './transactions.js';
 
 /** Reports spans and metrics to the OpenTelemetry SDK that the process has registered. Import it once. */
@@ -40,7 +41,7 @@ class Instrumentation implements OnModuleInit, OnModuleDestroy, OnApplicationShu
     const instruments = createInstruments();
     this.stopTracing = [traceTransactions(runtime, instruments), traceChannels(instruments)];
     if (!outbox) return;
-    this.stopTracing.push(traceDeliveries(engineOf(outbox), instruments));
+    this.stopTracing.push(traceDeliveries(engineOf(outbox), instruments), traceRuns(engineOf(outbox), instruments));
     this.stopObserving = observeBacklog(outbox, instruments.meter);
   }
 

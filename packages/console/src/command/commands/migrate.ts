@@ -1,3 +1,4 @@
+import { durableSchema } from '@oncommit/durable/internal';
 import { OutboxSchemaError } from '@oncommit/outbox';
 import {
   engineOf,
@@ -13,7 +14,7 @@ import { workflowSchema } from '@oncommit/workflow/internal';
 import { usageError } from '../input/arguments.js';
 import type { Command, Invocation } from './invocation.js';
 
-const COMPONENTS = [outboxSchema, workflowSchema, pipelineSchema];
+const COMPONENTS = [outboxSchema, workflowSchema, pipelineSchema, durableSchema];
 const DIALECTS: readonly DialectName[] = ['postgres', 'mysql', 'sqlite'];
 
 export const migrate: Command = {
