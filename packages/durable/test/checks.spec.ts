@@ -131,7 +131,7 @@ it('is stuck, with no dead delivery, once its passes keep failing', async () => 
   app.manager.runtime.events.setListeners([[Job.completed.name, listener]]);
   await app.define((_, run) => run.transaction('write', () => app.write('once')));
   await app.run();
-  for (const _ of range(20)) await app.advance('1h');
+  for (let hours = 0; hours < 20; hours++) await app.advance('1h');
   expect(await app.get()).toMatchObject({ status: 'stuck', error: { message: expect.stringContaining('20 times') } });
   expect(await app.outbox.find()).toEqual([]);
   isBroken = false;

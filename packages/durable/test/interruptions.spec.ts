@@ -3,7 +3,7 @@ import { defineDurableFunction, trigger } from '@oncommit/durable';
 import { durableOn } from '@oncommit/durable/internal';
 import { describeEachDialect } from '@test/support/databases';
 import fc from 'fast-check';
-import { fail, Job, ONCE, range, useBed } from './support/bed';
+import { fail, ONCE, range, useBed } from './support/bed';
 
 const Child = defineDurableFunction<any, any>('child');
 const MOST_NODES = 20;

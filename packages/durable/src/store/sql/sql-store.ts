@@ -1,6 +1,6 @@
 import type { SchemaSqlOptions } from '@oncommit/outbox';
 import { schemaSql } from '@oncommit/outbox/internal';
-import type { DialectName, Dialects, SchemaComponent, SqlDatabase } from '@oncommit/sql/internal/schema';
+import type { Ddl, DialectName, Dialects, SchemaComponent, SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Store } from '../store.js';
 import type { StoreDialect } from './common/dialect.js';
 import { SqlRuns } from './common/runs.js';
@@ -14,7 +14,7 @@ const DIALECTS: Dialects<StoreDialect> = { postgres, mysql, sqlite };
 
 export const durableSchema: SchemaComponent = {
   name: 'durable',
-  migrations: [(ddl) => DIALECTS[ddl.dialect].firstMigration(ddl)],
+  migrations: [(ddl: Ddl): string[] => DIALECTS[ddl.dialect].firstMigration(ddl)],
 };
 
 /** The SQL that creates or upgrades the tables of durable functions, one statement a string, for your own migrations. */
