@@ -16,6 +16,7 @@ import type { DurableFunctionOptions } from '../definition/options.js';
 import type { Run } from '../definition/run.js';
 import { lengthOf, timeOf } from '../definition/time.js';
 import { DurableUsageError, quote } from '../errors.js';
+import type { Timing } from '../journal/deliveries.js';
 import { newUid } from '../journal/keys.js';
 import { encodeCancellation } from '../journal/values.js';
 import { RUN_STATUSES } from '../store/store.js';
@@ -78,10 +79,10 @@ export class DurableRuns {
     checkKnown('DurableRuns.start', options, 'id delay at');
     const { engine } = this;
     const { fn, id } = this.address('start', definition, options.id === undefined ? randomUUID() : options.id);
-    const delay = this.delayOf(options);
+    const later = timingOf(options);
     const encode = ({ payload }: StoredPayload): string => engine.values.encode(payload, `The input of ${quote(fn)}`);
     const isNew = await this.withChecked(checkPayload(definition.input, given, false), encode, (input) =>
-      startRun(engine, { uid: newUid(), fn, id, input }, delay),
+      startRun(engine, { uid: newUid(), fn, id, input }, later),
     );
     return { id, duplicate: !isNew };
   }
@@ -204,12 +205,6 @@ export class DurableRuns {
     };
   }
 
-  private delayOf({ delay, at }: StartOptions): number {
-    if (at === undefined) return lengthOf(delay ?? 0, 'The delay of a run');
-    if (delay !== undefined) throw new TypeError('DurableRuns.start takes a delay or an at, and not both.');
-    return Math.max(0, timeOf(at, 'The at of a run') - Date.now() - this.engine.outbox.clockOffset);
-  }
-
   /**
    * A payload that is refused at once leaves the caller's transaction as it was. The check of an asynchronous schema is
    * part of the change, so that a commit waits for it.
@@ -241,4 +236,13 @@ export class DurableRuns {
     }
     return database.run(scope ? JOIN : OWN, engine.isReady ? work : () => engine.ready().then(work));
   }
+}
+
+/** Undefined for a run that starts now. */
+function timingOf({ delay, at }: StartOptions): Timing | undefined {
+  if (delay !== undefined && at !== undefined)
+    throw new TypeError('DurableRuns.start takes a delay or an at, and not both.');
+  if (at !== undefined) return { at: new Date(timeOf(at, 'The at of a run')) };
+  const length = lengthOf(delay ?? 0, 'The delay of a run');
+  return length > 0 ? { delay: length } : undefined;
 }

@@ -82,7 +82,7 @@ export class Inbox {
         (await checkPayload(definition.input, given, false)).payload,
         'The input',
       );
-      await startRun(this.services, { uid: newUid(), fn: definition.name, id, input }, 0);
+      await startRun(this.services, { uid: newUid(), fn: definition.name, id, input });
     }
     if (!signal) return;
     const { send = name, payload: map } = signal;

@@ -16,6 +16,9 @@ export const NEWS = 'oncommit.news';
 /** Names the event of a `SIGNAL`, whose payload is the event's own. */
 export const SIGNAL_HEADER = 'oncommit-signal';
 
+/** When a run starts. The store's clock decides whether `at` has passed. */
+export type Timing = { readonly delay: number } | { readonly at: Date };
+
 type Address = Pick<NewRun, 'fn' | 'id'>;
 
 /** Stores and withdraws the deliveries of runs, in the current transaction. */
@@ -23,8 +26,8 @@ export class Deliveries {
   constructor(private readonly outbox: Pick<Engine, 'enqueue' | 'withdraw'>) {}
 
   /** The payload is what the function's limits go by. */
-  start({ fn, id }: Address, input: unknown, delay = 0): Promise<void> {
-    return this.outbox.enqueue(runListenerOf(fn), { name: START, key: id, payload: input, delay });
+  start({ fn, id }: Address, input: unknown, timing?: Timing): Promise<void> {
+    return this.outbox.enqueue(runListenerOf(fn), { name: START, key: id, payload: input, ...timing });
   }
 
   /** Runs that have begun go ahead of those that have not. `group` has what the function's limits go by. */

@@ -1,6 +1,7 @@
 import { AsyncResource } from 'node:async_hooks';
 import { TransactionContext } from '@oncommit/core';
 import { Plan } from '@oncommit/core/internal';
+import { Snooze } from '@oncommit/outbox';
 import type { Engine } from '@oncommit/outbox/internal';
 import { mayTake } from '../store/store.js';
 import type { Change, Locking, RunRow, Store, Taken, TakeRequest } from '../store/store.js';
@@ -24,10 +25,11 @@ interface Write extends Effects {
   readonly origin: AsyncResource | undefined;
 }
 
+const LOCKED_PAUSE_MS = 250;
 const OWN = new Plan('A durable function', { propagation: 'REQUIRES_NEW', isolation: 'READ COMMITTED' });
 
 /**
- * Stores the changes of all awake runs, many in one commit. A batch passes over a locked run, which then waits by
+ * Stores the changes of all awake runs, many in one commit. A batch passes over a locked run, which then tries by
  * itself, so a long transaction that is cancelling one run holds up no other.
  */
 export class Writer {
@@ -40,16 +42,19 @@ export class Writer {
     private readonly wakeParent: (parent: RunRow) => Promise<void>,
   ) {
     const detach = (work: () => Promise<void>): Promise<void> => outbox.background(work);
-    this.takes = new Batcher((requests, fn) => store.journals.take(fn, requests, 'skip'), detach);
+    this.takes = new Batcher((requests, fn) => store.journals.take(fn, requests), detach);
     this.writes = new Batcher((writes) => this.write(writes, 'skip'), detach);
   }
 
-  /** Undefined if there is no such run, or it has ended, or its start is still to come. */
+  /** Undefined if there is no such run, or it has ended, or its start is still to come. Snoozes if it is locked. */
   async take(fn: string, request: TakeRequest): Promise<Taken | undefined> {
     const taken = await this.takes.add(fn, request, request.origin?.length ?? 0);
     // A run whose start has not committed must not be waited for. That start brings a delivery of its own.
     if (taken || !mayTake(await this.store.runs.get(fn, request.id), request)) return taken;
-    return (await this.store.journals.take(fn, [request], 'wait'))[0];
+    const [alone] = await this.store.journals.take(fn, [request]);
+    if (alone) return alone;
+    // The lock may be a frozen instance's, and runs that waited for such locks would use up the pool.
+    throw new Snooze(LOCKED_PAUSE_MS);
   }
 
   /** False if the change was refused. A batch that failed may have committed, and repeating a change does no harm. */

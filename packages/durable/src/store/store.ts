@@ -123,7 +123,7 @@ export interface Store {
 /** What callers, operators and parents do to runs. */
 export interface Runs {
   /** False if its id is taken. Waits for a transaction that is taking it. */
-  insert(run: NewRun, delay: number): Promise<boolean>;
+  insert(run: NewRun, status: RunStatus): Promise<boolean>;
   get(fn: string, id: string): Promise<RunRow | undefined>;
   byUid(uid: string): Promise<RunRow | undefined>;
   /** Newest first. */
@@ -145,8 +145,8 @@ export interface Runs {
 
 /** What the instance that has a run does to it. */
 export interface Journals {
-  /** Raises the epoch of each run that is unfinished. The answers are in the order of the requests. */
-  take(fn: string, requests: readonly TakeRequest[], locking: Locking): Promise<(Taken | undefined)[]>;
+  /** Raises the epoch of each run that is unfinished, passing over locked ones. It answers in the same order. */
+  take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]>;
   entries(uid: string): Promise<Entry[]>;
   /** The keys of the steps that have unfinished children. */
   awaitingChildren(uid: string): Promise<string[]>;

@@ -200,6 +200,22 @@ export function undo(bed) {
     },
   );
 
+  bed.itWithConnections('spends no slot and no attempt on a run that wakes while it is locked', async () => {
+    const app = await bed.open();
+    const [cancelled, commit] = [latch(), latch()];
+    await app.define((_, run) => run.sleep('nap', '1h'), { concurrency: 1 });
+    await app.run(null, 'a');
+    await app.run(null, 'b');
+    const cancelling = app.manager.run(() => app.runs.cancel(Job, 'a').then(() => (cancelled.open(), commit.opened)));
+    await cancelled.opened;
+    await app.engine.advanceTime('1h');
+    const draining = app.outbox.drain();
+    await app.reaches('completed', 'b').finally(commit.open);
+    await cancelling;
+    expect(await draining).toMatchObject({ failed: 0 });
+    expect(await app.advance('1s')).toMatchObject({ status: 'cancelled' });
+  });
+
   it('either completes or undoes all, when cancellations race with commits', async () => {
     const app = await bed.open(RELAY);
     const reached = range(24).map(latch);

@@ -4,9 +4,9 @@ import type { Change, Entry, Journals, Locking, RunState, Taken, TakeRequest } f
 import { pairOf, Tables, type MemoryRun } from './tables.js';
 
 export class MemoryJournals extends Tables implements Journals {
-  take(fn: string, requests: readonly TakeRequest[], locking: Locking): Promise<(Taken | undefined)[]> {
+  take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]> {
     const takeOne = (request: TakeRequest): Promise<Taken | undefined> =>
-      this.withRun(pairOf(fn, request.id), locking, (found, key) => {
+      this.withRun(pairOf(fn, request.id), 'skip', (found, key) => {
         if (!mayTake(found, request)) return undefined;
         const now = this.now();
         const run = { ...asTaken(found, request, now), expiresAt: null };

@@ -1,10 +1,10 @@
-import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunSummaryRow } from '../store.js';
+import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../store.js';
 import { pairOf, Tables, type MemoryRun } from './tables.js';
 
 export class MemoryRuns extends Tables implements Runs {
-  insert(run: NewRun, delay: number): Promise<boolean> {
+  insert(run: NewRun, status: RunStatus): Promise<boolean> {
     return this.contents.runs.inTurn(pairOf(run.fn, run.id), this.scope, (known) => {
-      if (!known) this.add(run, { status: delay > 0 ? 'waiting' : 'running' });
+      if (!known) this.add(run, { status });
       return !known;
     });
   }

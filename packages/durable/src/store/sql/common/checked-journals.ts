@@ -10,18 +10,18 @@ const MOST_ENTRIES = 1000;
 
 /** For dialects that have no routines: the runs are locked and read, checked here, and then written. */
 export abstract class CheckedJournals extends SqlJournals {
-  /** Every column of `RUN_COLUMNS`, and the clock as `moment`. */
-  protected abstract lockByIds(fn: string, ids: readonly string[], locking: Locking): Sql;
+  /** Every column of `RUN_COLUMNS`, and the clock as `moment`. It passes over locked rows. */
+  protected abstract lockByIds(fn: string, ids: readonly string[]): Sql;
   /** `uid`, `epoch` and `ending`. */
   protected abstract lockByUids(uids: readonly string[], locking: Locking): Sql;
   protected abstract markTaken(uids: readonly string[], now: number): Sql;
   /** `values` has rows of `run, name, kind, state, seq, attempts, due_at, value`. */
   protected abstract upsertEntries(values: Sql): Sql;
 
-  take(fn: string, requests: readonly TakeRequest[], locking: Locking): Promise<(Taken | undefined)[]> {
+  take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]> {
     return this.db.transaction(async () => {
       const ids = requests.map(({ id }) => id);
-      const rows = await this.select(this.lockByIds(fn, ids, locking));
+      const rows = await this.select(this.lockByIds(fn, ids));
       const now = Number(rows[0]?.moment);
       const free = new Map(rows.map(toRun).map((run) => [run.id, run]));
       const answers: (Taken | undefined)[] = [];

@@ -10,7 +10,7 @@ export abstract class SqlJournals extends Tables implements Journals {
     write: ([change], on) => this.saveBeforeCommit((change as () => Change)(), on),
   };
 
-  abstract take(fn: string, requests: readonly TakeRequest[], locking: Locking): Promise<(Taken | undefined)[]>;
+  abstract take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]>;
   abstract save(changes: readonly Change[], locking: Locking): Promise<boolean[]>;
   abstract isRefusal(error: unknown): boolean;
   protected abstract saveBeforeCommit(change: Change, on: CommitSql): Promise<void> | void;

@@ -1,16 +1,16 @@
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunSummaryRow } from '../../store.js';
+import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../../store.js';
 import { RUN_COLUMNS, RUNS, Tables, toRun } from './tables.js';
 
 /** Each write goes by a whole unique key, so that it locks one row on every dialect. */
 export class SqlRuns extends Tables implements Runs {
-  insert({ uid, fn, id, input }: NewRun, delay: number): Promise<boolean> {
+  insert({ uid, fn, id, input }: NewRun, status: RunStatus): Promise<boolean> {
     return this.db.insertIfAbsent(RUNS, {
       uid,
       fn,
       run_id: id,
       input,
-      status: delay > 0 ? 'waiting' : 'running',
+      status,
       created_at: this.now,
     });
   }

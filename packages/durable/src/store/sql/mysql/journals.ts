@@ -9,9 +9,9 @@ const LOCK: Readonly<Record<Locking, Sql>> = { wait: raw('FOR UPDATE'), skip: ra
 export class MysqlJournals extends CheckedJournals {
   private readonly byId = this.db.identifier(`${this.db.ddl.prefix}${RUNS}_by_id`);
 
-  protected lockByIds(fn: string, ids: readonly string[], locking: Locking): Sql {
+  protected lockByIds(fn: string, ids: readonly string[]): Sql {
     return sql`SELECT ${RUN_COLUMNS}, ${this.now} AS moment FROM ${this.runs} FORCE INDEX (${this.byId})
-      WHERE fn = ${fn} AND run_id IN (${list(ids)}) ${LOCK[locking]}`;
+      WHERE fn = ${fn} AND run_id IN (${list(ids)}) FOR UPDATE SKIP LOCKED`;
   }
 
   protected lockByUids(uids: readonly string[], locking: Locking): Sql {

@@ -9,9 +9,9 @@ export class PostgresJournals extends SqlJournals {
   private readonly takeRoutine = this.db.table('durable_take');
   private readonly saveRoutine = this.db.table('durable_save');
 
-  async take(fn: string, requests: readonly TakeRequest[], locking: Locking): Promise<(Taken | undefined)[]> {
+  async take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]> {
     const { rows } = await this.db.write<Columns>(sql`SELECT t.place, t.moment, (t.run).*
-      FROM ${this.takeRoutine}(${fn}, ${JSON.stringify(requests)}::text::json, ${locking}, ${this.clock.clockOffset}) t`);
+      FROM ${this.takeRoutine}(${fn}, ${JSON.stringify(requests)}::text::json, ${this.clock.clockOffset}) t`);
     const answers: (Taken | undefined)[] = requests.map(() => undefined);
     for (const row of rows) answers[Number(row.place)] = { run: toRun(row), now: Number(row.moment) };
     return answers;

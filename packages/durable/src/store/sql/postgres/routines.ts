@@ -15,7 +15,7 @@ const NOW = `floor(date_part('epoch', clock_timestamp()) * 1000)::bigint + clock
 export function routines(ddl: Ddl): string[] {
   const runs = ddl.table(RUNS);
   return [
-    `CREATE OR REPLACE FUNCTION ${ddl.table('durable_take')}(wanted text, batch json, locking text, clock_offset bigint)
+    `CREATE OR REPLACE FUNCTION ${ddl.table('durable_take')}(wanted text, batch json, clock_offset bigint)
 RETURNS TABLE (place integer, moment bigint, run ${runs}) ${SETTINGS} AS $$
 DECLARE
   request record;
@@ -24,11 +24,7 @@ BEGIN
   place := -1;
   FOR request IN SELECT * FROM json_to_recordset(batch) AS r(id text, "isStart" boolean, origin text) LOOP
     place := place + 1;
-    IF locking = 'skip' THEN
-      SELECT uid INTO target FROM ${runs} WHERE fn = wanted AND run_id = request.id FOR NO KEY UPDATE SKIP LOCKED;
-    ELSE
-      SELECT uid INTO target FROM ${runs} WHERE fn = wanted AND run_id = request.id FOR NO KEY UPDATE;
-    END IF;
+    SELECT uid INTO target FROM ${runs} WHERE fn = wanted AND run_id = request.id FOR NO KEY UPDATE SKIP LOCKED;
     moment := ${NOW};
     UPDATE ${runs} SET epoch = epoch + 1, status = CASE WHEN status = 'waiting' THEN 'running' ELSE status END,
       origin = coalesce(origin, request.origin), started_at = coalesce(started_at, moment)
