@@ -72,6 +72,21 @@ describeEachDialect(
         for (const n of range(4)) expect(times[n + 2] - times[n]).toBeGreaterThanOrEqual(99);
       });
 
+      it('deletes the starts that count no more, and only those', async () => {
+        const app = await bed.open();
+        const seen = await app.collect('e', { limit: { rate: { max: 1, per: '1h' }, by: 'group' } });
+        const { permits } = app.engine.store;
+        await app.publishAll('e', of('a', 1));
+        await app.outbox.drain();
+        await app.engine.advanceTime('30m');
+        await app.publishAll('e', of('b', 2));
+        await app.outbox.drain();
+        await app.engine.advanceTime('30m');
+        expect([await permits.prune(10), await permits.prune(10)]).toEqual([1, 0]);
+        await app.outbox.drain();
+        expect(names(seen)).toEqual(['a0', 'b0']);
+      });
+
       it('gives each value its own, and one to the deliveries with none', async () => {
         const app = await bed.open();
         const seen = await app.collect('e', { limit: { rate: { max: 2, per: '1h' }, by: 'group' } });

@@ -20,19 +20,20 @@ export class MysqlPermits extends SqlPermits {
       ON DUPLICATE KEY UPDATE total = total + VALUES(total), expires_at = GREATEST(expires_at, VALUES(expires_at))`;
   }
 
-  /** A DELETE by expiry would wait for the first row past its range, and deadlock with an instance that adds to it. */
-  prune(limit: number): Promise<number> {
-    const { db, startTable, now } = this;
-    return db.transaction(async () => {
-      const rows = await this.select(sql`SELECT listener, bucket, slice FROM ${startTable} FORCE INDEX (expiry)
-        WHERE expires_at <= ${now} ORDER BY expires_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`);
-      if (rows.length === 0) return 0;
-      const keys = rows.map(
-        ({ listener, bucket, slice }) =>
-          sql`(listener = ${listener as string} AND bucket = ${bucket as string} AND slice = ${Number(slice)})`,
-      );
-      await db.query(sql`DELETE ${startTable} FROM ${startTable} FORCE INDEX (PRIMARY) WHERE ${list(keys, ' OR ')}`);
-      return rows.length;
-    });
+  /**
+   * The rows are found by a plain read, and deleted in the order of the primary key, in which starts are added too.
+   * Locks taken through the index of expiries would come in another order, and deadlock.
+   */
+  async prune(limit: number): Promise<number> {
+    const { startTable, now } = this;
+    const rows = await this.select(sql`SELECT listener, bucket, slice FROM ${startTable} FORCE INDEX (expiry)
+      WHERE expires_at <= ${now} ORDER BY expires_at LIMIT ${raw(limit)}`);
+    if (rows.length === 0) return 0;
+    const keys = rows.map(
+      ({ listener, bucket, slice }) =>
+        sql`(listener = ${listener as string} AND bucket = ${bucket as string} AND slice = ${Number(slice)})`,
+    );
+    return this.change(sql`DELETE ${startTable} FROM ${startTable} FORCE INDEX (PRIMARY)
+      WHERE (${list(keys, ' OR ')}) AND 0 + expires_at <= ${now}`);
   }
 }
