@@ -37,6 +37,33 @@ describeEachDialect(
       expect(numbers(seen)).toEqual(['x4', 'y4', 'x9', 'y9']);
     });
 
+    it('runs what it has merged, though newer events come faster than the relay gets to them', async () => {
+      const app = await bed.open();
+      const seen = await app.collect('e', { key: 'key', debounce: '1m' });
+      const { bursts } = app.engine.store;
+      const markMerged = bursts.markMerged.bind(bursts);
+      let n = 2;
+      jest.spyOn(bursts, 'markMerged').mockImplementation(async (...merge) => {
+        await markMerged(...merge);
+        if (n < 5) await app.publish('e', change(++n)).then(() => app.engine.advanceTime('1m'));
+      });
+      await app.publishAll('e', [change(1), change(2)]);
+      await app.advance('1m');
+      expect(numbers(seen)).toEqual([2, 3]);
+    });
+
+    it('does not send what it has merged to the back of the queue', async () => {
+      const app = await bed.open();
+      const seen = await app.collect('e', { key: 'key', debounce: '1m', limit: { rate: { max: 1, per: '1h' } } });
+      for (const [n, key] of [...'abca'].entries()) {
+        await app.publish('e', change(n, key));
+        await app.engine.advanceTime('1s');
+      }
+      await app.advance('1m');
+      await app.advance('1h');
+      expect(numbers(seen)).toContain(3);
+    });
+
     it('merges only one event name, and keeps the order of the last ones', async () => {
       const app = await bed.open();
       const seen = await app.collect(['changed', 'deleted'], { key: 'key', debounce: '1m' });

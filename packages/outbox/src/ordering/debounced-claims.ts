@@ -50,7 +50,14 @@ export class DebouncedClaims implements ClaimSource {
       merges.push({ ...verdict, unclaimed: verdict.burst.count > named.length });
     }
 
-    if (merges.length > 0) await this.bursts.markMerged(merges.map(({ into }) => into));
+    if (merges.length > 0) {
+      // What they were merged into takes their place in the queue, and does not wait through it once more.
+      const since = Math.min(...merged.map(joinedAt));
+      await this.bursts.markMerged(
+        merges.map(({ into }) => into),
+        since,
+      );
+    }
     for (const { into, burst, unclaimed } of merges) if (unclaimed) await this.deleteBefore(into, burst);
     return { lanes, blocked, postponed, merged };
   }
@@ -71,12 +78,11 @@ export class DebouncedClaims implements ClaimSource {
 
     const { now, lastId, mergedId = 0 } = burst;
     const mergeInto = (into: number): Verdict => (into === row.id ? 'run' : { into, burst });
-    const untilQuiet = Math.max(...bursts.map(({ lastAt }) => lastAt)) + this.times.wait - now;
-    if (untilQuiet <= 0) return mergeInto(lastId);
     // A marked row has had its wait. If it gave way to newer ones, a steady stream would keep the key from ever running.
     if (mergedId >= row.id) return mergeInto(mergedId);
-    const untilOverdue = joinedAt(row) + this.times.maxWait - now;
-    return untilOverdue <= 0 ? mergeInto(lastId) : { wait: Math.min(untilQuiet, untilOverdue) };
+    const quietAt = Math.max(...bursts.map(({ lastAt }) => lastAt)) + this.times.wait;
+    const wait = Math.min(quietAt, joinedAt(row) + this.times.maxWait) - now;
+    return wait > 0 ? { wait } : mergeInto(lastId);
   }
 
   private async deleteBefore(id: number, burst: Burst): Promise<void> {

@@ -96,8 +96,11 @@ export interface Burst {
 
 export interface Bursts {
   read(listener: string, keys: readonly string[]): Promise<Burst[]>;
-  /** Marks rows as those that earlier ones were merged into, until they are postponed or fail. */
-  markMerged(ids: readonly number[]): Promise<void>;
+  /**
+   * Marks rows as those that earlier ones were merged into, until they are postponed or fail. They become due no later
+   * than `since`.
+   */
+  markMerged(ids: readonly number[], since: number): Promise<void>;
   /** Deletes up to `limit` rows of the burst whose id is below `id`, unless they are claimed. */
   deleteBefore(listener: string, burst: Pick<Burst, 'key' | 'name'>, id: number, limit: number): Promise<number>;
 }

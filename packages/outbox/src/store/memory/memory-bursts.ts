@@ -33,8 +33,8 @@ export class MemoryBursts implements Bursts {
     });
   }
 
-  async markMerged(ids: readonly number[]): Promise<void> {
-    for (const row of this.table.withIds(ids)) this.table.update(row, { dueAt: row.publishedAt - 1 });
+  async markMerged(ids: readonly number[], since: number): Promise<void> {
+    for (const row of this.table.withIds(ids)) this.table.update(row, { dueAt: Math.min(since, row.publishedAt - 1) });
   }
 
   async deleteBefore(listener: string, { key, name }: Burst, id: number, limit: number): Promise<number> {

@@ -19,7 +19,7 @@ export abstract class SqlBursts extends Tables implements Bursts {
 
   /** A table and a WHERE clause that read the keys' lines through their index. */
   protected abstract inLines(listener: string, keys: readonly string[]): Sql;
-  protected abstract updateMerged(ids: readonly number[]): Sql;
+  protected abstract updateDueAt(ids: readonly number[], dueAt: Sql): Sql;
 
   async read(listener: string, keys: readonly string[]): Promise<Burst[]> {
     const rows = await this.select(sql`SELECT ordering_key, name, count(*) AS total, max(id) AS last_id,
@@ -38,8 +38,9 @@ export abstract class SqlBursts extends Tables implements Bursts {
     }));
   }
 
-  async markMerged(ids: readonly number[]): Promise<void> {
-    await this.change(this.updateMerged(ids));
+  async markMerged(ids: readonly number[], since: number): Promise<void> {
+    const dueAt = sql`CASE WHEN ${since} < published_at THEN ${since} ELSE published_at - 1 END`;
+    await this.change(this.updateDueAt(ids, dueAt));
   }
 
   async deleteBefore(listener: string, { key, name }: Burst, id: number, limit: number): Promise<number> {

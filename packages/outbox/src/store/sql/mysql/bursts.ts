@@ -7,8 +7,8 @@ export class MysqlBursts extends SqlBursts {
     return sql`${this.deliveries} FORCE INDEX (line) WHERE listener = ${listener} AND line_key IN (${list(keys)})`;
   }
 
-  protected updateMerged(ids: readonly number[]): Sql {
-    return sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET due_at = published_at - 1
+  protected updateDueAt(ids: readonly number[], dueAt: Sql): Sql {
+    return sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET due_at = ${dueAt}
       WHERE id IN (${numbers(ids)})`;
   }
 }

@@ -8,7 +8,7 @@ export class PostgresBursts extends SqlBursts {
     return sql`${this.deliveries} WHERE listener = ${listener} AND ordering_key IN (${list(keys)}) AND state <= ${DEAD}`;
   }
 
-  protected updateMerged(ids: readonly number[]): Sql {
-    return sql`UPDATE ${this.deliveries} SET due_at = published_at - 1 WHERE id = ${anyOf(ids)}`;
+  protected updateDueAt(ids: readonly number[], dueAt: Sql): Sql {
+    return sql`UPDATE ${this.deliveries} SET due_at = ${dueAt} WHERE id = ${anyOf(ids)}`;
   }
 }

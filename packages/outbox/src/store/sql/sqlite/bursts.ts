@@ -12,7 +12,7 @@ export class SqliteBursts extends SqlBursts {
       WHERE listener = ${listener} AND ordering_key IN (${list(keys)}) AND state <= ${DEAD}`;
   }
 
-  protected updateMerged(ids: readonly number[]): Sql {
-    return sql`UPDATE ${this.deliveries} SET due_at = published_at - 1 WHERE id IN (${each(ids)})`;
+  protected updateDueAt(ids: readonly number[], dueAt: Sql): Sql {
+    return sql`UPDATE ${this.deliveries} SET due_at = ${dueAt} WHERE id IN (${each(ids)})`;
   }
 }
