@@ -1,5 +1,5 @@
 import { TransactionSetupError, type AdapterSession, type Gate, type SideConnection } from '@oncommit/core';
-import { SqlAdapter, sqlite } from '@oncommit/sql';
+import { SqlAdapter, sqlite, type SqlConnection } from '@oncommit/sql';
 import {
   checkOptions,
   openSideConnectionOf,
@@ -85,6 +85,10 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
 
   sqliteDate(date: Date, table: string, column: string): string | number | undefined {
     return storedDate(this.database, date, table, column);
+  }
+
+  override async prepareToBorrow(): Promise<(lent: SqlConnection) => DriverConnection> {
+    return (lent) => lent as DriverConnection;
   }
 
   protected override proveJoining(probe: Probe): Promise<void> {

@@ -1,5 +1,6 @@
 import { TransactionSetupError } from '@oncommit/core';
-import { checkOptions, KnexBasedAdapter } from '@oncommit/sql/kit';
+import type { SqlConnection } from '@oncommit/sql';
+import { checkOptions, KnexBasedAdapter, type DriverConnection } from '@oncommit/sql/kit';
 import type { Knex } from 'knex';
 
 export interface KnexAdapterOptions {
@@ -24,5 +25,9 @@ export class KnexTransactionAdapter<Client extends KnexLike = Knex> extends Knex
     checkOptions('KnexTransactionAdapter', options, 'fuseBegin');
     super(knex, options);
     this.client = knex;
+  }
+
+  override async prepareToBorrow(): Promise<(lent: SqlConnection) => DriverConnection> {
+    return (lent) => lent as DriverConnection;
   }
 }

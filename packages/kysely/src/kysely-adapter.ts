@@ -5,7 +5,7 @@ import {
   type Gate,
   type SideConnection,
 } from '@oncommit/core';
-import { overrideMethod, SqlAdapter } from '@oncommit/sql';
+import { overrideMethod, SqlAdapter, type SqlConnection } from '@oncommit/sql';
 import {
   beginOptionsOf,
   checkOptions,
@@ -25,6 +25,7 @@ import {
   type TransactionSettings,
 } from 'kysely';
 import type { Access, AnyKysely } from './access.js';
+import { borrowingThrough } from './borrowing.js';
 import { GatedConnection, providerOn } from './gated-connection.js';
 import { inspectedAccess } from './inspected-access.js';
 import { checkExecutor, DERIVING_METHODS } from './kysely-internals.js';
@@ -108,6 +109,13 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
 
   openSession(gate: Gate<Connection>): AdapterSession<Connection> {
     return new HandleSession(gate, this.handleOn);
+  }
+
+  override async prepareToBorrow(): Promise<(lent: SqlConnection) => Connection> {
+    const own = await this.connect();
+    const { client } = pooledConnections.get(own.kysely) as PooledConnection;
+    own.release(true);
+    return borrowingThrough(own.kysely, client);
   }
 
   protected override install(): () => void {

@@ -13,9 +13,10 @@ export class PooledConnection {
   constructor(
     private readonly driver: Driver,
     private readonly kysely: DatabaseConnection,
-    native: object,
+    /** The driver's connection, as Kysely holds it. */
+    readonly client: object,
   ) {
-    this.native = driver === drivers.pg ? this.divert(native as PgClient) : native;
+    this.native = driver === drivers.pg ? this.divert(client as PgClient) : client;
   }
 
   borrow(lender: Lender, options: PgConnectionOptions): Connection {

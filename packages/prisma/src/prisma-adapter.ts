@@ -5,7 +5,7 @@ import {
   type IsolationLevel,
   type SideConnection,
 } from '@oncommit/core';
-import { SqlAdapter } from '@oncommit/sql';
+import { SqlAdapter, type SqlConnection } from '@oncommit/sql';
 import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
 import { DriverSource } from './driver/driver-source.js';
 import { errnoOf, isConflictOn } from './orm/prisma-errors.js';
@@ -87,6 +87,12 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
 
   openSession(gate: Gate<PrismaConnection>): AdapterSession<PrismaConnection> {
     return new PrismaSession(gate, this.client as InternalClient);
+  }
+
+  /** `combineAdapters` has refused a client whose driver cannot be reached. */
+  override async prepareToBorrow(): Promise<(lent: SqlConnection) => PrismaConnection> {
+    const source = this.source as DriverSource;
+    return (lent) => source.adopt(lent);
   }
 
   /** Prisma's native engine stores milliseconds, and its driver adapters store text unless they are told otherwise. */

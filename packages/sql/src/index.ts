@@ -1,6 +1,7 @@
 export type { Dialect } from './dialect.js';
 export { overrideMethod } from './installation/override.js';
 export { SqlAdapter } from './adapter/sql-adapter.js';
+export { combineAdapters } from './combine/combined-adapter.js';
 export { SqlConnection, type Lender } from './sql-connection.js';
 
 export { postgres } from './postgres/dialect.js';

@@ -1,8 +1,8 @@
 import { TransactionClosedError, TransactionError, type Damage } from '@oncommit/core';
+import type { SqlConnection } from '@oncommit/sql';
 import type { Operation, PrismaConnection } from '../orm/prisma-connection.js';
 import type { OperationRecord } from './proxy-transaction.js';
 import type { ProxyPool } from './proxy-pool.js';
-import type { PooledConnection } from './drivers.js';
 
 export interface BorrowedConnection extends PrismaConnection {
   /** Takes it away from its borrower, as Prisma disconnects. */
@@ -14,7 +14,8 @@ const recordsByError = new WeakMap<object, OperationRecord>();
 
 /** Lets Prisma's operations run on a connection of the driver's. It leaves `borrowed` when it is released. */
 export function borrowedConnection(
-  { connection, client }: PooledConnection,
+  connection: SqlConnection,
+  client: unknown,
   proxies: ProxyPool,
   borrowed: Set<unknown>,
 ): BorrowedConnection {

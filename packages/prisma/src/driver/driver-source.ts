@@ -1,5 +1,5 @@
 import { TransactionContext, TransactionSetupError, type SideConnection } from '@oncommit/core';
-import { overrideMethod, type PgConnectionOptions } from '@oncommit/sql';
+import { overrideMethod, type PgConnectionOptions, type SqlConnection } from '@oncommit/sql';
 import { overrideShared } from '@oncommit/sql/kit';
 import { refuseEscape, type Ambient, type ConnectionSource, type PrismaConnection } from '../orm/prisma-connection.js';
 import { checkDriverAdapter, type DriverAdapter, type InternalClient } from '../orm/prisma-internals.js';
@@ -52,9 +52,14 @@ export class DriverSource implements ConnectionSource {
     const pool = (this.connected?.client as never) ?? (await this.pool());
     // A new socket keeps the context that it was opened in.
     const pooled = await TransactionContext.detach(() => this.driver.borrow(pool, this.options));
-    const connection = borrowedConnection(pooled, this.proxies, this.borrowed);
+    const connection = borrowedConnection(pooled, this.driver.clientOn(pooled), this.proxies, this.borrowed);
     this.borrowed.add(connection);
     return connection;
+  }
+
+  /** Lets Prisma's operations run on another ORM's connection, which stays that ORM's when Prisma disconnects. */
+  adopt(lent: SqlConnection): PrismaConnection {
+    return borrowedConnection(lent, this.driver.clientOn(lent), this.proxies, new Set());
   }
 
   /** A driver adapter that kept its pool anywhere but in `client` would send a proxy's statements there. */

@@ -13,18 +13,14 @@ import {
   type SqlConnection,
   type SqliteDatabase,
 } from '@oncommit/sql';
-import { drivers } from '@oncommit/sql/kit';
-
-/** A borrowed connection, and what the driver adapter should take for its `client`. */
-export interface PooledConnection {
-  readonly connection: SqlConnection;
-  readonly client: unknown;
-}
+import { drivers, nativeOf } from '@oncommit/sql/kit';
 
 /** How the `client` of one of Prisma's driver adapters lends connections. */
 export interface Driver<Pool = never> {
   poolSize(pool: Pool): number;
-  borrow(pool: Pool, options: PgConnectionOptions): Promise<PooledConnection>;
+  borrow(pool: Pool, options: PgConnectionOptions): Promise<SqlConnection>;
+  /** What the driver adapter should take for its `client`. */
+  clientOn(connection: SqlConnection): unknown;
   openSideConnection?(pool: Pool): Promise<SideConnection>;
 }
 
@@ -33,9 +29,9 @@ const pg: Driver<PgPool & { connect(): Promise<PgClient & { release(broken: bool
   openSideConnection: openPgSideConnection,
   async borrow(pool, options) {
     const client = await pool.connect();
-    const connection = new PgConnection(client, { release: (broken) => client.release(broken) }, options);
-    return { connection, client: { query: (query: PgQueryConfig) => connection.send(query) } };
+    return new PgConnection(client, { release: (broken) => client.release(broken) }, options);
   },
+  clientOn: (connection) => ({ query: (query: PgQueryConfig) => (connection as PgConnection).send(query) }),
 };
 
 /** A connection of each pool, to copy the settings from while all are in use. */
@@ -45,7 +41,7 @@ const mariadb: Driver<{ getConnection(): Promise<{ release(): Promise<void>; des
   // The pool shows its settings nowhere else.
   poolSize: (pool) => Number(/limit=(\d+)/.exec(String(pool))?.[1] ?? 10),
   async openSideConnection(pool) {
-    if (!templates.has(pool)) (await mariadb.borrow(pool, {})).connection.release(false);
+    if (!templates.has(pool)) (await mariadb.borrow(pool, {})).release(false);
     return openMysqlSideConnection(templates.get(pool) as MysqlClient);
   },
   async borrow(pool) {
@@ -53,19 +49,23 @@ const mariadb: Driver<{ getConnection(): Promise<{ release(): Promise<void>; des
     const release = (broken: boolean): void => void (broken ? client.destroy() : client.release());
     const connection = drivers.mariadb.borrow(client, { release }) as MysqlConnection;
     templates.set(pool, connection.native);
-    return { connection, client };
+    return connection;
   },
+  clientOn: (connection) => nativeOf(connection as MysqlConnection),
 };
 
 interface BigIntDatabase extends SqliteDatabase {
   prepare(sql: string): ReturnType<SqliteDatabase['prepare']> & { safeIntegers(on: boolean): never };
 }
 
-const numberViews = new WeakMap<BigIntDatabase, SqliteDatabase>();
+type NumberView = SqliteDatabase & { readonly original: BigIntDatabase };
+
+const numberViews = new WeakMap<BigIntDatabase, NumberView>();
 
 /** Prisma has every integer read as a BigInt. The outbox expects numbers. */
-function withNumbers(database: BigIntDatabase): SqliteDatabase {
+function withNumbers(database: BigIntDatabase): NumberView {
   const view = numberViews.get(database) ?? {
+    original: database,
     get open() {
       return database.open;
     },
@@ -81,7 +81,8 @@ function withNumbers(database: BigIntDatabase): SqliteDatabase {
 
 const betterSqlite3: Driver<BigIntDatabase> = {
   poolSize: () => 1,
-  borrow: async (database) => ({ connection: new SqliteConnection(withNumbers(database)), client: database }),
+  borrow: async (database) => new SqliteConnection(withNumbers(database)),
+  clientOn: (connection) => ((connection as SqliteConnection).native as NumberView).original,
 };
 
 /** The driver adapters whose connections can be borrowed, by name. */

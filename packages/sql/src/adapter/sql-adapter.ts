@@ -13,6 +13,7 @@ import type { Dialect } from '../dialect.js';
 import { Installation } from '../installation/installation.js';
 import { undoAll } from '../installation/override.js';
 import { probeOf, type Probe } from '../installation/probe.js';
+import type { SqlConnection } from '../sql-connection.js';
 import { TRAITS } from './dialect-traits.js';
 import { checkedForRestart } from './restart-check.js';
 
@@ -94,6 +95,17 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
 
   isServerFault(error: object): boolean {
     return this.sqlDialect.isServerFault?.(error) ?? false;
+  }
+
+  /**
+   * Lets the ORM borrow in `combineAdapters`. It is called once, and gives what makes the connection for one statement
+   * out of the lender's, to which it may add members. Of a borrower's session, only `nest` and `ended` are called.
+   */
+  prepareToBorrow?(): Promise<(lent: SqlConnection) => Connection>;
+
+  /** @internal */
+  get isConnected(): boolean {
+    return this.connected;
   }
 
   /** The gate for a statement made now; release it afterwards. With none, the ORM may use its pool as usual. */

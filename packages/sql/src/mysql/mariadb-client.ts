@@ -95,6 +95,11 @@ function settle(returned: unknown, callback: Callback): void {
   (returned as Partial<Promise<unknown>> | undefined)?.then?.((result) => callback(null, result), callback);
 }
 
+/** The options that the connection was opened with, and the driver's defaults for the rest. */
+export function optionsOf(connection: MariadbDriverConnection): Readonly<Record<string, unknown>> {
+  return innerOf(connection).opts as Record<string, unknown>;
+}
+
 /** The inner connection is private, but it is the emitter, and so a listener's `this`. */
 function innerOf(connection: MariadbDriverConnection): InnerConnection {
   const emitters: InnerConnection[] = [];
