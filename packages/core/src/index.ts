@@ -29,6 +29,7 @@ export {
   type PublishOptions,
   type PublishResult,
 } from './events/event.js';
+export { DomainEvent, type DomainEventOptions } from './events/domain-event.js';
 export { InvalidPayloadError, type PayloadIssue, type PayloadSchema } from './events/payload-schema.js';
 export { TransactionalEventPublisher } from './facade/publisher.js';
 export { TransactionalEvent, type TransactionalEventOptions } from './decorators/event-decorator.js';

@@ -1,1 +1,1 @@
-export {};
+export { TransactionalCqrsModule } from './cqrs-module.js';

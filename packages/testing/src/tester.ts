@@ -8,7 +8,7 @@ import {
   type EventRef,
   type PayloadOf,
 } from '@oncommit/core';
-import { nameOf, type Runtime } from '@oncommit/core/internal';
+import { nameOf, revivePayload, type Runtime } from '@oncommit/core/internal';
 import { durableOn } from '@oncommit/durable/internal';
 import { Outbox, type Delivery } from '@oncommit/outbox';
 import { engineOf, engineOn } from '@oncommit/outbox/internal';
@@ -60,7 +60,9 @@ export class TransactionalTester {
   /** What was published, with its outcome: every event, or those of one name. */
   events<Event extends EventRef>(event?: Event): RecordedEvent<PayloadOf<Event>>[] {
     const all = this.recording.events as RecordedEvent<PayloadOf<Event>>[];
-    return event === undefined ? all : all.filter(({ name }) => name === nameOf(event));
+    if (event === undefined) return all;
+    const named = all.filter(({ name }) => name === nameOf(event));
+    return named.map((each) => ({ ...each, payload: revivePayload(event, each.payload) as PayloadOf<Event> }));
   }
 
   /** Throws unless a matching event has committed. Returns its payload. */

@@ -34,7 +34,7 @@ export class Decoder {
   constructor(
     private readonly route: InboundRoute,
     private readonly options: BrokersOptions,
-    private readonly bus: Pick<EventBus, 'definitions' | 'hasListeners'>,
+    private readonly bus: Pick<EventBus, 'definitionFor' | 'hasListeners'>,
   ) {
     const listed = Object.entries(route.events) as [string, EventRef][];
     this.accepted = new Map(Array.isArray(route.events) ? listed.map(([, event]) => [nameOf(event), event]) : listed);
@@ -66,8 +66,7 @@ export class Decoder {
   private async toLocal(local: EventRef, { data, version }: ReadEvent): Promise<LocalEvent> {
     const name = nameOf(local);
     // The application may know the definition of an event that the route only names, as from a workflow's trigger.
-    const isDefined = typeof local !== 'string' && (local.check ?? local.version) !== undefined;
-    const definition = isDefined ? local : this.bus.definitions.get(name);
+    const definition = this.bus.definitionFor(local);
     const known = definition?.version ?? 1;
     version ??= known;
 

@@ -1,5 +1,5 @@
 import type { OnApplicationBootstrap, OnApplicationShutdown, OnModuleInit } from '@nestjs/common';
-import { nameOf, type Discovery, type Shutdown } from '@oncommit/core/internal';
+import { definitionOf, nameOf, type Discovery, type Shutdown } from '@oncommit/core/internal';
 import type { Engine } from '@oncommit/outbox/internal';
 import { labelOf } from '../errors.js';
 import { RetryingWriter } from '../inbound/retrying-writer.js';
@@ -72,7 +72,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnApplicati
       id,
       label: labelOf(route),
       events: Object.fromEntries(events.map((event) => [nameOf(event), key])),
-      definitions: events.filter((event) => typeof event !== 'string'),
+      definitions: events.flatMap((event) => definitionOf(event) ?? []),
       handle: (payload, delivery) => sender.deliver(payload, delivery),
       transaction: false,
       concurrency,

@@ -24,7 +24,9 @@ export type ListenerDecorator<Arguments extends unknown[]> = <Listener extends (
   descriptor: TypedPropertyDescriptor<Listener>,
 ) => void;
 
-export const listenerMark = new MethodMark<TransactionalEventListenerOptions & { names: string[] }>('listener');
+export const listenerMark = new MethodMark<
+  TransactionalEventListenerOptions & { events: ReadonlyMap<string, EventRef> }
+>('listener');
 
 /** Calls the method in one phase of the transaction that published the event, or any of a list of events. */
 export function TransactionalEventListener<Event extends EventRef>(
@@ -37,7 +39,7 @@ export function TransactionalEventListener<Event extends EventRef>(
   ...extra: unknown[]
 ): ListenerDecorator<[payload: PayloadOf<Event>, event: EventMeta]> {
   refuseExtra('@TransactionalEventListener', extra, 'an event, or a list of events, and one object of options');
-  const names = [...new Set(([event].flat() as EventRef[]).map(nameOf))];
+  const events = new Map(([event].flat() as EventRef[]).map((each) => [nameOf(each), each]));
   return (target, key) => {
     const { phase = 'AFTER_COMMIT' } = options;
     const label = `${target.constructor.name}.${String(key)}`;
@@ -50,6 +52,6 @@ export function TransactionalEventListener<Event extends EventRef>(
     if (phase === 'BEFORE_COMMIT' && options.async) {
       throw new TypeError(`${label} runs BEFORE_COMMIT, so the commit must wait for it. Remove async: true.`);
     }
-    listenerMark.add(target, key, { ...(options as TransactionalEventListenerOptions), names });
+    listenerMark.add(target, key, { ...(options as TransactionalEventListenerOptions), events });
   };
 }

@@ -14,6 +14,8 @@ export interface EventDefinition<Payload = unknown, Input = Payload> {
   readonly upcast?: Readonly<Record<number, (stored: unknown) => unknown>>;
   /** Only carries the types. */
   readonly types?: { readonly payload: Payload; readonly input: Input };
+  /** Only carries the types, of a class with `@DomainEvent`. */
+  readonly prototype?: Payload & Input;
 }
 
 /** How an event changes shape while payloads of its earlier shapes may still be waiting. */
@@ -25,7 +27,7 @@ export interface EventOptions<Input = unknown> {
   upcast?: Readonly<Record<number, (stored: any) => Input | Promise<Input>>>;
 }
 
-/** An event's definition, or just its name. */
+/** An event's definition, a class with `@DomainEvent`, or just a name. */
 export type EventRef = EventDefinition | string;
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- an event given by name has no type to check against */
@@ -112,11 +114,58 @@ function checkVersions(name: string, options: EventOptions): Pick<EventDefinitio
   return { version, upcast: Object.freeze({ ...upcast }) };
 }
 
+/** Where a `@DomainEvent` class keeps its definition. Both module formats of this package share it. */
+export const DEFINITION = Symbol.for('oncommit.event');
+
+/** The definition that `@DomainEvent` makes. */
+export interface ClassDefinition extends EventDefinition {
+  /** The payload as an instance of the class. It does not ask the schema. */
+  readonly revive: (payload: unknown) => object;
+}
+
+interface EventClass {
+  readonly [DEFINITION]?: ClassDefinition;
+}
+
+/** The definition of the event that `value` is an instance of, if it is one. A subclass's instance counts. */
+export function definitionOfInstance(value: unknown): ClassDefinition | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  return (Object.getPrototypeOf(value)?.constructor as EventClass | undefined)?.[DEFINITION];
+}
+
+/** Undefined for a name. A class has a `name` too, so no field of an `EventRef` may be read without this. */
+export function definitionOf(event: EventRef | undefined): (EventDefinition & Partial<ClassDefinition>) | undefined {
+  if (typeof event !== 'function') return typeof event === 'object' ? event : undefined;
+  if (Object.hasOwn(event, DEFINITION)) return (event as EventClass)[DEFINITION];
+  throw notDecorated((event as EventDefinition).name);
+}
+
 export function nameOf(event: EventRef): string {
-  const name = typeof event === 'string' ? event : typeof event === 'object' ? event?.name : undefined;
+  const name = typeof event === 'string' ? event : definitionOf(event)?.name;
+  const className = typeof event === 'object' ? classNameOf(event) : undefined;
+  if (className !== undefined && definitionOfInstance(event)) {
+    throw new TypeError(
+      `Got an instance of ${className} as the event. Pass the class, and the instance as its payload.`,
+    );
+  }
   if (typeof name === 'string' && name !== '') return name;
+  if (className !== undefined) throw notDecorated(className);
   throw new TypeError(
     `An event must be a name or the result of defineEvent(), but got ${event === '' ? 'an empty name' : typeof event}. ` +
-      'If it is undefined, look for a circular import.',
+      (event === undefined
+        ? 'If it is undefined, look for a circular import.'
+        : 'A class with @DomainEvent will do too.'),
   );
+}
+
+/** Undefined for a plain object, from whichever realm, and for an array. */
+function classNameOf(value: object | null): string | undefined {
+  const prototype = value && (Object.getPrototypeOf(value) as object | null);
+  return prototype && Object.getPrototypeOf(prototype) && !Array.isArray(value)
+    ? prototype.constructor?.name
+    : undefined;
+}
+
+function notDecorated(className: string): TypeError {
+  return new TypeError(`${className || 'That function'} is not an event. Put @DomainEvent('its.name') on the class.`);
 }

@@ -36,7 +36,11 @@ export function partsOf(payload: unknown): unknown[] | undefined {
   return add(payload, 0) ? parts : undefined;
 }
 
-export function hasParts(payload: unknown, expected: readonly unknown[]): boolean {
-  const parts = partsOf(payload);
+/** For an event that is a class. Its own instance is made again after storage, so only its fields count. */
+export function partsOfFields(payload: unknown): unknown[] | undefined {
+  return partsOf({ ...(payload as object) })?.slice(1);
+}
+
+export function isSameParts(parts: readonly unknown[] | undefined, expected: readonly unknown[]): boolean {
   return parts?.length === expected.length && parts.every((part, index) => Object.is(part, expected[index]));
 }

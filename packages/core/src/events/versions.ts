@@ -1,7 +1,7 @@
 // A payload may wait in a table or a broker while the code that defines its event changes.
-import { nameOf, type EventDefinition } from './event.js';
+import { definitionOf, nameOf, type EventDefinition, type EventRef } from './event.js';
 import { InvalidPayloadError } from './payload-schema.js';
-import { hasParts, partsOf } from './plain-data.js';
+import { isSameParts, partsOf, partsOfFields } from './plain-data.js';
 
 /** What is kept with a stored payload, so that later code knows how to read it. */
 export interface StoredForm {
@@ -32,26 +32,36 @@ export class NewerVersionError extends Error {
  * they were published in. `willStore: false` spares the work of finding out whether it passed unchanged.
  */
 export function checkPayload(
-  event: EventDefinition | undefined,
+  ref: EventRef | undefined,
   input: unknown,
   willStore = true,
 ): StoredPayload | Promise<StoredPayload> {
+  const event = definitionOf(ref);
   const version = event?.version ?? 1;
   if (!event?.check) return { payload: input, version, unchanged: false };
+  const takeApart = event.revive ? partsOfFields : partsOf;
   // A schema may change its input in place, so getting the same object back proves nothing.
-  const before = willStore ? partsOf(input) : undefined;
+  const before = willStore ? takeApart(input) : undefined;
   return andThen(event.check(input), (payload) => ({
     payload,
     version,
-    unchanged: before !== undefined && hasParts(payload, before),
+    unchanged: before !== undefined && isSameParts(takeApart(payload), before),
   }));
 }
 
 /** A stored payload as today's code expects it. Throws `InvalidPayloadError` or `NewerVersionError`. */
-export function restorePayload(event: EventDefinition, { payload, version, unchanged }: StoredPayload): unknown {
-  if (version === (event.version ?? 1) && !unchanged) return payload;
+export function restorePayload(ref: EventRef, { payload, version, unchanged }: StoredPayload): unknown {
+  const event = definitionOf(ref);
+  if (!event) return payload;
+  if (version === (event.version ?? 1) && !unchanged) return revivePayload(event, payload);
   const input = upcastPayload(event, payload, version);
   return event.check ? andThen(input, event.check) : input;
+}
+
+/** If the event is a class, the payload as an instance of it. One that was published by name, or stored, is not yet. */
+export function revivePayload(event: EventRef | undefined, payload: unknown): unknown {
+  const revive = definitionOf(event)?.revive;
+  return revive ? revive(payload) : payload;
 }
 
 /** Today's input for what `version` stored, or a promise of it. It has not passed the schema yet. */

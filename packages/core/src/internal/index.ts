@@ -4,13 +4,15 @@ export { addLayer, layersOf, type Layer, type Method, type MethodInfo } from '..
 export { MethodMark, requestDiscovery } from '../decorators/method-marks.js';
 export { missingRuntime, RUNTIME, runtimeOf } from '../decorators/runtime-binding.js';
 export { transactionOptionsOf } from '../decorators/transaction-layer.js';
-export type { EventBus, EventRecorder, Publication } from '../runtime/event-bus.js';
-export { nameOf } from '../events/event.js';
+export type { EventBus, EventRecorder, Publication, Publish } from '../runtime/event-bus.js';
+export { commitDependsOn } from '../runtime/unhandled-refusal.js';
+export { definitionOf, definitionOfInstance, nameOf } from '../events/event.js';
 export type { ListenerDecorator } from '../decorators/listener-decorator.js';
 export {
   checkPayload,
   NewerVersionError,
   restorePayload,
+  revivePayload,
   storedAs,
   upcastPayload,
   type StoredForm,

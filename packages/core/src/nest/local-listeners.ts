@@ -1,6 +1,8 @@
 import { within } from '@oncommit/resilience/internal';
 import { TransactionContext } from '../facade/transaction-context.js';
 import { TransactionSetupError } from '../common/errors.js';
+import type { EventRef } from '../events/event.js';
+import { revivePayload } from '../events/versions.js';
 import type { EarlyEvent, Listener, ListenerSearch } from '../runtime/event-bus.js';
 import { listenerMark, type TransactionalEventListenerOptions } from '../decorators/listener-decorator.js';
 import type { Runtime } from '../runtime/runtime.js';
@@ -65,8 +67,8 @@ export class LocalListeners implements ListenerSearch {
     if (!this.mayFindMore) return;
     const { event, scope } = early.publication;
     for (const { value, label } of this.finder.expectedMethods(listenerMark)) {
-      const listener = listenerOf({ value, label, call: () => {} });
-      if (value.names.includes(event.name) && early.hookFor(listener)?.phase === 'BEFORE_COMMIT') {
+      const listener = listenerOf({ value, label, call: () => {} }, event.name);
+      if (value.events.has(event.name) && early.hookFor(listener)?.phase === 'BEFORE_COMMIT') {
         throw tooEarly(event.name, label);
       }
     }
@@ -78,10 +80,9 @@ export class LocalListeners implements ListenerSearch {
   }
 
   addNew(): void {
-    const added = markedMethods(this.newComponents(), listenerMark).flatMap((method) => {
-      const listener = listenerOf(method);
-      return method.value.names.map((name): Subscription => [name, listener]);
-    });
+    const added = markedMethods(this.newComponents(), listenerMark).flatMap((method) =>
+      [...method.value.events].map(([name, event]): Subscription => [name, listenerOf(method, event)]),
+    );
     if (added.length > 0) {
       this.subscriptions.push(...added);
       this.runtime.events.setListeners(this.subscriptions);
@@ -117,19 +118,21 @@ export class LocalListeners implements ListenerSearch {
   }
 }
 
-function listenerOf({
-  value,
-  label,
-  call,
-}: Pick<MarkedMethod<TransactionalEventListenerOptions>, 'value' | 'label' | 'call'>): Listener {
+function listenerOf(
+  { value, label, call }: Pick<MarkedMethod<TransactionalEventListenerOptions>, 'value' | 'label' | 'call'>,
+  wanted: EventRef,
+): Listener {
   const { condition, phase = 'AFTER_COMMIT', order = 0, async = false, fallbackExecution = true } = value;
+  const hear: Listener['call'] = condition
+    ? async (payload, event) => (await condition(payload, event)) && call(payload, event)
+    : call;
   return {
     label,
     phase,
     order,
     async,
     fallbackExecution,
-    call: condition ? async (payload, event) => (await condition(payload, event)) && call(payload, event) : call,
+    call: (payload, event) => hear(revivePayload(wanted, payload), event),
   };
 }
 

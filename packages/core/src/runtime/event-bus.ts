@@ -11,6 +11,7 @@ import type { Hook, TransactionPhase } from '../scopes/hooks.js';
 import type { ScopeView } from '../scopes/scope-view.js';
 import type { Scope } from '../scopes/scope.js';
 import {
+  definitionOf,
   nameOf,
   type EventDefinition,
   type EventMeta,
@@ -68,6 +69,8 @@ export interface ListenerSearch {
   keep(event: EarlyEvent): void;
 }
 
+export type Publish = (event: EventRef, input: unknown) => Promise<PublishResult>;
+
 const OWN_TRANSACTION = new Plan('TransactionalEventPublisher.publish');
 const NO_HEADERS = Object.freeze({});
 
@@ -97,6 +100,12 @@ export class EventBus {
     return this.listeners.has(name);
   }
 
+  /** The event's own definition if that has a schema or a version, or else the one that is known for its name. */
+  definitionFor(event: EventRef): EventDefinition | undefined {
+    const own = definitionOf(event);
+    return (own?.check ?? own?.version) === undefined ? this.definitions.get(nameOf(event)) : own;
+  }
+
   /** Never throws. `extra` is whatever the caller passed after the options. */
   publish(
     event: EventRef,
@@ -104,8 +113,7 @@ export class EventBus {
     options: PublishOptions = {},
     extra: unknown[] = [],
   ): Promise<PublishResult> {
-    const current = innermostScope((database) => database.runtime === this.runtime);
-    const scope = current?.destination();
+    const scope = this.currentScope();
     let outcome: PublishResult | Promise<PublishResult>;
     try {
       refuseExtra('publish', extra, 'an event, its payload and one object of options');
@@ -120,23 +128,42 @@ export class EventBus {
     return scope?.state === 'open' ? commitDependsOn(outcome, scope, titleOf(event)) : outcome;
   }
 
+  /** The scope that an event which is published now belongs to. */
+  currentScope(): Scope | undefined {
+    return innermostScope((database) => database.runtime === this.runtime)?.destination();
+  }
+
+  /** Whether the running code was left behind by a transaction whose commit is still undecided. */
+  get followsCommit(): boolean {
+    return [...this.runtime.databases.values()].some((database) => committingOn(database));
+  }
+
+  /** For several events outside a transaction, which are to be stored together or not at all. */
+  async publishTogether(work: (scope: Scope, publish: Publish) => unknown): Promise<void> {
+    const database = this.databaseForOwnTransaction();
+    await database.run(OWN_TRANSACTION, () => {
+      const scope = database.currentScope() as Scope;
+      return work(scope, async (event, input) => this.submit(event, input, {}, scope, true));
+    });
+  }
+
   private submit(
     event: EventRef,
     input: unknown,
     options: PublishOptions,
     current: Scope | undefined,
+    ownTransaction = !current,
   ): PublishResult | Promise<PublishResult> {
     checkKnown('publish', options, 'id key headers delay at priority maxAttempts');
     const meta = describe(nameOf(event), options);
     const waiting = this.search?.isUnderWay ? this.search.waitForRecorder(meta.name) : undefined;
-    if (waiting) return waiting.then(() => this.submit(event, input, options, current));
-    const isDefined = typeof event !== 'string' && (event.check ?? event.version) !== undefined;
-    const definition = isDefined ? event : this.definitions.get(meta.name);
+    if (waiting) return waiting.then(() => this.submit(event, input, options, current, ownTransaction));
+    const definition = this.definitionFor(event);
 
     const addTo = (scope: Scope): PublishResult | Promise<PublishResult> => {
       if (scope.state !== 'open') throw scope.closedError(titleOf(event));
       const add = ({ payload, version, unchanged }: StoredPayload): PublishResult | Promise<PublishResult> => {
-        const adding = this.add({ event: meta, payload, version, unchanged, options, scope }, !current);
+        const adding = this.add({ event: meta, payload, version, unchanged, options, scope }, ownTransaction);
         const answer = (duplicate: boolean): PublishResult => ({ id: meta.id, duplicate });
         return typeof adding === 'boolean' ? answer(adding) : adding.then(answer);
       };
@@ -190,8 +217,11 @@ export class EventBus {
 
 /** It also serves for an event that is refused for having no name. */
 function titleOf(event: EventRef | undefined): string {
-  const name = typeof event === 'string' ? event : event?.name;
-  return `Publishing ${typeof name === 'string' ? JSON.stringify(name) : 'an event'}`;
+  try {
+    return `Publishing ${JSON.stringify(nameOf(event as EventRef))}`;
+  } catch {
+    return 'Publishing an event';
+  }
 }
 
 function describe(name: string, options: PublishOptions): EventMeta {

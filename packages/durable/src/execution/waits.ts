@@ -56,7 +56,7 @@ export class Waits {
     const event = request.events.find((each) => nameOf(each) === head.event);
     let payload = decodeValue(text);
     try {
-      if (typeof event === 'object') payload = await restorePayload(event, { ...head, payload });
+      if (event !== undefined) payload = await restorePayload(event, { ...head, payload });
     } catch (cause) {
       const problem = `cannot read the signal that answered ${quote(name)}: ${(cause as Error).message}`;
       throw new RunStuckError(`${titleOf(this.journal.run)} ${problem}`, false, cause);

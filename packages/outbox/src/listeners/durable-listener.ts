@@ -1,5 +1,5 @@
 import type { EventRef, PayloadOf } from '@oncommit/core';
-import { MethodMark, nameOf, type ListenerDecorator } from '@oncommit/core/internal';
+import { definitionOf, MethodMark, nameOf, type ListenerDecorator } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import type { Delivery } from '../delivery.js';
 import { OutboxUsageError } from '../errors.js';
@@ -47,7 +47,7 @@ export function define(
     ...rest,
     label,
     events,
-    definitions: wanted.filter((event) => typeof event !== 'string'),
+    definitions: wanted.flatMap((event) => definitionOf(event) ?? []),
     handle(payload, delivery) {
       if (Object.hasOwn(events, delivery.name)) return handle(payload, delivery);
       throw new OutboxUsageError(

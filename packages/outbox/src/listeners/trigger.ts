@@ -1,4 +1,5 @@
 import type { EventRef, InputOf, PayloadOf } from '@oncommit/core';
+import { definitionOf, nameOf } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import type { KeyPath } from './key-path.js';
 
@@ -26,10 +27,7 @@ export function trigger<Event extends EventRef, Target extends EventRef = Event>
   path: KeyPath<PayloadOf<Event>>,
   options: TriggerOptions<PayloadOf<Event>, Target> = {},
 ): Trigger {
-  const name = typeof event === 'object' ? event?.name : event;
-  if (typeof name !== 'string' || name === '') {
-    throw new TypeError(`An event must be a name or the result of defineEvent(), but got ${typeof event}.`);
-  }
-  checkKnown(`The trigger for ${JSON.stringify(name)}`, options, 'when send payload');
-  return { ...options, event, path };
+  checkKnown(`The trigger for ${JSON.stringify(nameOf(event))}`, options, 'when send payload');
+  const send = definitionOf(options.send);
+  return { ...options, ...(send && { send }), event: definitionOf(event) ?? event, path };
 }

@@ -1,4 +1,4 @@
-import { checkPayload, nameOf, Plan, type Database, type Scope } from '@oncommit/core/internal';
+import { checkPayload, definitionOf, nameOf, Plan, type Database, type Scope } from '@oncommit/core/internal';
 import { checkKnown, ignore } from '@oncommit/resilience/internal';
 import type { SqlDatabase } from '@oncommit/sql/internal/schema';
 import { checkName, isStorable } from '../codec/names.js';
@@ -51,8 +51,7 @@ export class Schedules {
     await this.prepare(labelOf(definition.id));
     await this.change(async (scope) => {
       const { adoption, directory } = this.host;
-      const { event } = options;
-      if (typeof event !== 'string' && (event.version ?? 1) > 1) {
+      if ((definitionOf(options.event)?.version ?? 1) > 1) {
         await adoption.require('eventVersions', `The event's version in ${labelOf(definition.id)}`, scope);
       }
       if (!directory.isRecorded(SHARED_TIMERS)) await this.recordSharedTimers(scope);

@@ -1,4 +1,5 @@
 import type { EventDefinition, EventRef } from '@oncommit/core';
+import { definitionOf, nameOf } from '@oncommit/core/internal/events';
 import { toMilliseconds, type RetryPolicy } from '@oncommit/resilience';
 import {
   listOf,
@@ -141,7 +142,7 @@ export class Chart {
   }
 
   private declare(event: EventRef): string {
-    const name = eventName(event);
+    const name = nameOf(event);
     this.events.set(name, fullerOf(this.events.get(name), event));
     return name;
   }
@@ -153,15 +154,11 @@ function isSameEdge(a: Edge, b: Edge): boolean {
 
 /** Of two mentions of one event, the first that has a schema or a version, or else any that is more than a name. */
 export function fullerOf(...mentions: readonly (EventRef | undefined)[]): EventDefinition | undefined {
-  const definitions = mentions.filter((event) => typeof event === 'object');
+  const definitions = mentions.flatMap((event) => definitionOf(event) ?? []);
   return definitions.find(({ check, version }) => check ?? version) ?? definitions[0];
 }
 
-export function eventName(event: EventRef): string {
-  const name = typeof event === 'object' ? event?.name : event;
-  if (typeof name === 'string' && name !== '') return name;
-  throw new TypeError(`An event must be a name or the result of defineEvent(), but got ${typeof event}.`);
-}
+export { nameOf as eventName };
 
 export function distinct<Item>(items: readonly (Item | undefined)[]): Item[] {
   return [...new Set(items)].filter((item) => item !== undefined);

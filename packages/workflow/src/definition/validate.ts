@@ -1,4 +1,5 @@
 import type { EventRef } from '@oncommit/core';
+import { definitionOf } from '@oncommit/core/internal/events';
 import { toMilliseconds } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
 import { quote, WorkflowDefinitionError } from '../errors.js';
@@ -134,8 +135,8 @@ function* shadowed(where: string, { transitions }: StateNode): Problems {
 
 function* namesUsedTwice({ config, events }: Chart): Problems {
   const deferred = Object.values(config.states).flatMap((state) => listOf(state?.defer));
-  for (const event of [...config.transitions.flatMap(({ on }) => listOf(on)), ...deferred]) {
-    if (typeof event === 'string' || !event.check || event.check === events.get(event.name)?.check) continue;
+  for (const event of [...config.transitions.flatMap(({ on }) => listOf(on)), ...deferred].map(definitionOf)) {
+    if (!event?.check || event.check === events.get(event.name)?.check) continue;
     yield `The name ${quote(event.name)} is used twice, by events with different schemas. Define it once.`;
   }
 }

@@ -1,5 +1,6 @@
 // Compiled by types.spec.ts, never run.
-import { defineEvent } from '@oncommit/core';
+import { defineEvent, DomainEvent, TransactionalEventListener, type TransactionalEventPublisher } from '@oncommit/core';
+import type { Outbox } from '@oncommit/outbox';
 import { createMachine, defineWorkflow, memoryStore, OnLeave, trigger, Workflow } from '@oncommit/workflow';
 import type { Handlers, StateOf, Step, WorkflowDefinition, WorkflowEngine } from '@oncommit/workflow';
 import { of } from 'rxjs';
@@ -134,3 +135,48 @@ export const position: [Phase, number] = [machine.state, machine.context.flips];
 await machine.send('flop');
 // @ts-expect-error a missing handler
 createMachine(phase, { handlers: {} });
+
+// A class with @DomainEvent is typed as any other event is.
+@DomainEvent('upgraded')
+class Upgraded {
+  constructor(readonly plan: string) {}
+}
+declare const publisher: TransactionalEventPublisher;
+declare const outbox: Outbox;
+void publisher.publish(new Upgraded('gold'), { key: 1 });
+void publisher.publish(Upgraded, new Upgraded('gold'));
+// @ts-expect-error a class needs its payload
+void publisher.publish(Upgraded);
+// @ts-expect-error the payload lacks a field
+void publisher.publish(Upgraded, { key: 1 });
+// @ts-expect-error a definition is not taken for an instance
+void publisher.publish(Paid);
+// @ts-expect-error nor its payload for options
+void publisher.publish(Paid, { id: '1' });
+// @ts-expect-error there is no such option
+void publisher.publish(new Upgraded('gold'), { kye: 1 });
+void outbox.listen(Upgraded, { id: 'a', key: 'plan' }, (event) => event satisfies Upgraded);
+// @ts-expect-error the key is not a field
+void outbox.listen(Upgraded, { id: 'a', key: 'plna' }, () => {});
+// @ts-expect-error a schedule needs its payload
+void outbox.schedule({ id: 'a', cron: '* * * * *', event: Upgraded });
+export class UpgradeListeners {
+  @TransactionalEventListener(Upgraded) right(_: Upgraded) {}
+  // @ts-expect-error it gets an Upgraded
+  @TransactionalEventListener(Upgraded) wrong(_: Order) {}
+}
+trigger(Upgraded, 'plan');
+// @ts-expect-error the path is not a field
+trigger(Upgraded, 'plna');
+const plans = defineWorkflow({
+  name: 'plan',
+  initial: 'open',
+  states: { open: {} },
+  transitions: [{ from: 'open', on: Upgraded, action: 'note' }],
+});
+export const planHandlers: Handlers<typeof plans> = { note: ({ payload }) => payload satisfies Upgraded };
+// @ts-expect-error the payload has no such field
+export const wrongPlanHandlers: Handlers<typeof plans> = { note: ({ payload }) => payload.cents };
+void engine.send(plans, 1, Upgraded, new Upgraded('gold'));
+// @ts-expect-error the payload is of another event
+void engine.send(plans, 1, Upgraded, { text: '' });
