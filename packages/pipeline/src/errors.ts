@@ -28,7 +28,10 @@ export class PipelineRunError extends PipelineError {
   ) {
     const aborted = result.status === 'aborted';
     // An error of the file names its own place.
-    const place = position && !(cause instanceof SourceFileError) ? ` at ${describe(position)}` : '';
+    const place =
+      position && !(cause instanceof SourceFileError || cause instanceof CsvFileError)
+        ? ` at ${describe(position)}`
+        : '';
     const reason = (cause as Error | undefined)?.message ?? String(cause);
     super(
       `The pipeline '${result.name}' ${aborted ? 'was aborted' : 'stopped'}${place}, ` +
@@ -55,6 +58,22 @@ export class SourceFileError extends PipelineError {
     options?: ErrorOptions,
   ) {
     super(`${file}:${line} ${problem}`, options);
+  }
+}
+
+/** A CSV file's header, or one row or value in it, cannot be read as it stands. */
+export class CsvFileError extends PipelineError {
+  override readonly name = 'CsvFileError';
+
+  constructor(
+    readonly code: 'INVALID_CSV' | 'INVALID_HEADER' | 'INVALID_VALUE' | 'AMBIGUOUS_CSV',
+    readonly file: string,
+    readonly line: number,
+    problem: string,
+    /** The column at fault, if one is. */
+    readonly column?: string,
+  ) {
+    super(`${file}:${line} ${problem}`);
   }
 }
 

@@ -5,7 +5,16 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { TransactionalEventPublisher, TransactionContext, TransactionManager } from '@oncommit/core';
 import { Outbox } from '@oncommit/outbox';
-import { filter, forEachBatch, forEachRecord, fromJsonLinesFile, map, pipeline, toJsonFile } from '@oncommit/pipeline';
+import {
+  filter,
+  forEachBatch,
+  forEachRecord,
+  fromCsvFile,
+  fromJsonLinesFile,
+  map,
+  pipeline,
+  toJsonFile,
+} from '@oncommit/pipeline';
 import { pipelineConnection, pipelineSchemaSql } from '@oncommit/pipeline/connection';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
@@ -61,6 +70,16 @@ describeEachDialect('a pipeline with a connection', (dialect) => {
 
     expect(await run(records, { batchSize: 5 })).toMatchObject({ resumedFrom: 8, counts: { extracted: 7, loaded: 7 } });
     expect(await items()).toEqual(numbers(15));
+  });
+
+  it('resumes a CSV file once the option that it lacked is set, but not under another header', async () => {
+    writeFileSync(file, 'id;note\nid;x\n1;"a\nb"\n2;\n1.234;\n5;\n');
+    const step = map(({ id }) => id);
+    const load = (options) => run(fromCsvFile(file, { columns: { id: 'number' }, ...options }), { step });
+    await expect(load({ headerLine: 2 })).rejects.toMatchObject({ cause: { code: 'AMBIGUOUS_CSV', line: 6 } });
+    await expect(load({ headerLine: 1 })).rejects.toMatchObject({ cause: { code: 'SOURCE_CHANGED' } });
+    expect(await load({ headerLine: 2, decimal: ',' })).toMatchObject({ resumedFrom: 2 });
+    expect(await items()).toEqual([1, 2, 5, 1234]);
   });
 
   it('loads nothing again after it has completed, unless restarted', async () => {

@@ -3,17 +3,24 @@
 const { once } = require('node:events');
 const { createReadStream, createWriteStream } = require('node:fs');
 const { open } = require('node:fs/promises');
+const { extname } = require('node:path');
 const { createInterface } = require('node:readline');
 const { finished } = require('node:stream/promises');
 
 const isPaid = (order) => order.status === 'paid';
 const toRow = (order) => ({ id: order.id, customer: order.customer.name, cents: order.quantity * order.price });
+const csvToRow = (order) => toRow({ ...order, customer: { name: order.customer } });
+const CSV_COLUMNS = { id: 'number', quantity: 'number', price: 'number', placedAt: 'date' };
 
 const contenders = {
   oncommit(input, output) {
-    const { filter, fromJsonFile, fromJsonLinesFile, map, pipeline, toJsonLinesFile } = require('@oncommit/pipeline');
-    const source = input.endsWith('.json') ? fromJsonFile(input) : fromJsonLinesFile(input);
-    const orders = pipeline('orders').from(source).pipe(filter(isPaid)).pipe(map(toRow)).to(toJsonLinesFile(output));
+    const { filter, map, pipeline, toJsonLinesFile, ...sources } = require('@oncommit/pipeline');
+    const [source, convert] = {
+      '.json': [sources.fromJsonFile(input), toRow],
+      '.jsonl': [sources.fromJsonLinesFile(input), toRow],
+      '.csv': [sources.fromCsvFile(input, { columns: CSV_COLUMNS }), csvToRow],
+    }[extname(input)];
+    const orders = pipeline('orders').from(source).pipe(filter(isPaid)).pipe(map(convert)).to(toJsonLinesFile(output));
     return () => orders.run();
   },
 

@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { appendFileSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { extname, join } from 'node:path';
 import { interleave, report } from '../harness';
 
 const [SMALL, LARGE] = [100_000, 1_000_000];
@@ -11,21 +11,30 @@ const [SMALL, LARGE] = [100_000, 1_000_000];
 function orderOf(id) {
   const customer = { name: `Customer ${id % 5000}`, city: ['Lyon', 'Zürich', 'Porto'][id % 3] };
   const status = id % 10 === 0 ? 'cancelled' : 'paid';
-  return JSON.stringify({
+  return {
     id,
     status,
     customer,
     quantity: 1 + (id % 7),
     price: 100 + (id % 9000),
     placedAt: new Date(id * 1000),
-  });
+  };
 }
 
-/** A JSON array or JSON Lines, as the name ends. */
+const csvRowOf = ({ id, status, customer, quantity, price, placedAt }) =>
+  [id, status, `"${customer.name}"`, customer.city, quantity, `${price},50`, placedAt.toISOString()].join(';');
+
+/** What comes before, between and after the records, and how one is written. */
+const FORMATS: Record<string, any[]> = {
+  '.json': ['[', ',\n', ']\n', JSON.stringify],
+  '.jsonl': ['', '\n', '\n', JSON.stringify],
+  '.csv': ['id;status;customer;city;quantity;price;placedAt\r\n', '\r\n', '\r\n', csvRowOf],
+};
+
 function writeOrders(path, count) {
-  const [start, between, end] = path.endsWith('.json') ? ['[', ',\n', ']\n'] : ['', '\n', '\n'];
+  const [start, between, end, write] = FORMATS[extname(path)];
   for (let first = 0; first < count; first += 10_000) {
-    const orders = Array.from({ length: 10_000 }, (_, offset) => orderOf(first + offset));
+    const orders = Array.from({ length: 10_000 }, (_, offset) => write(orderOf(first + offset)));
     appendFileSync(path, (first === 0 ? start : between) + orders.join(between));
   }
   appendFileSync(path, end);
@@ -70,6 +79,7 @@ const cases = {
   'Rate: 1,000,000 records, JSON Lines to JSON Lines': rate,
   'Peak memory: from JSON Lines': (title, directory) => memory(title, directory, 'jsonl'),
   'Peak memory: from a JSON array': (title, directory) => memory(title, directory, 'json'),
+  'Peak memory: from CSV': (title, directory) => memory(title, directory, 'csv'),
 };
 
 export default async function (wanted) {

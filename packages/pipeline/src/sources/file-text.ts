@@ -63,12 +63,14 @@ async function validStartOf(file: FileBytes, badChunk: number, encoding: string)
   return text;
 }
 
-/** A byte-order mark decides. JSON starts with an ASCII character, so a zero byte there means UTF-16 with no mark. */
+/** A byte-order mark decides. A zero byte in the first character means UTF-16 with no mark. */
 function encodingOf(start: Buffer, stated: string | undefined): string {
   const head = start.toString('hex', 0, 4);
   if (/^(0000|..000000|fffe0000)/.test(head))
     throw new UndecodableError('is in UTF-32, or is not text. Save it as UTF-8.');
-  if (/^(1f8b|504b0304)/.test(head)) throw new UndecodableError('is compressed. Unpack it first.');
+  if (/^(1f8b|504b0304)/.test(head))
+    throw new UndecodableError('is compressed. Unpack it first, or if it is a workbook, save it as CSV.');
+  if (head === 'd0cf11e0') throw new UndecodableError('is a workbook. Save it as CSV.');
   if (head.startsWith('efbbbf')) return 'utf-8';
   if (/^(fffe|..00)/.test(head)) return 'utf-16le';
   if (/^(feff|00)/.test(head)) return 'utf-16be';

@@ -1,13 +1,12 @@
-import { fileURLToPath } from 'node:url';
-import { TextDecoder } from 'node:util';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { SourceFileError } from '../errors.js';
 import { ArraySplitter } from './array-splitter.js';
-import { FileBytes } from './file-bytes.js';
+import type { FileBytes } from './file-bytes.js';
+import { fileSettings, fileSource } from './file-source.js';
 import { textOf, UndecodableError } from './file-text.js';
 import { LineSplitter } from './line-splitter.js';
 import { parseRecord } from './parse-record.js';
-import { FileSource, type Entry } from './source.js';
+import type { Entry, FileSource } from './source.js';
 import type { Piece, Splitter } from './splitter.js';
 
 export interface JsonFileOptions<T = unknown> {
@@ -21,43 +20,25 @@ export interface JsonFileOptions<T = unknown> {
 
 /** Reads the elements of the array that a JSON file holds, without holding the file in memory. */
 export function fromJsonFile<T = unknown>(path: string | URL, options?: JsonFileOptions<T>): FileSource<T> {
-  return fileSource(path, ArraySplitter, options);
+  return jsonSource(path, ArraySplitter, options);
 }
 
 /** Reads a JSON Lines file: one record on each line that is not blank. */
 export function fromJsonLinesFile<T = unknown>(path: string | URL, options?: JsonFileOptions<T>): FileSource<T> {
-  return fileSource(path, LineSplitter, options);
+  return jsonSource(path, LineSplitter, options);
 }
 
-function fileSource<T>(
+function jsonSource<T>(
   location: string | URL,
   Format: new (file: string, maxRecordSize: number) => Splitter,
   options: JsonFileOptions<T> = {},
 ): FileSource<T> {
-  const path = typeof location === 'string' ? location : fileURLToPath(location);
   checkKnown('A file source', options, 'encoding maxRecordSize parse');
-  const { encoding, maxRecordSize = 2 ** 24 } = options;
-  if (!(maxRecordSize >= 1)) throw new TypeError(`maxRecordSize must be at least 1. Got ${maxRecordSize}.`);
-  try {
-    new TextDecoder(encoding);
-  } catch (cause) {
-    const problem = `cannot be read as '${encoding}', which is no known encoding. Use a name such as 'windows-1252'.`;
-    throw new SourceFileError('INVALID_ENCODING', path, 1, problem, { cause });
-  }
-
-  return new FileSource(async ({ fingerprint, signal }) => {
-    const file = await FileBytes.open(path);
-    try {
-      return {
-        fingerprint: fingerprint ? await file.fingerprint(signal) : undefined,
-        chunks: entriesOf(file, new Format(path, maxRecordSize), options),
-        close: () => file.close(),
-      };
-    } catch (error) {
-      await file.close();
-      throw error;
-    }
-  });
+  const { path, maxRecordSize } = fileSettings(location, options);
+  return fileSource(path, (file, fingerprint) => ({
+    fingerprint,
+    chunks: entriesOf(file, new Format(path, maxRecordSize), options),
+  }));
 }
 
 async function* entriesOf<T>(

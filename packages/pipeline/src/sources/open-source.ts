@@ -12,7 +12,7 @@ export async function openSource<T>(source: Source<T>, options: ReadOptions): Pr
   }
   throw new TypeError(
     'A source must be an array, an iterable, a stream, or a function that returns one. ' +
-      'For a file, use fromJsonFile(path) or fromJsonLinesFile(path).',
+      'For a file, use fromCsvFile(path), fromJsonFile(path) or fromJsonLinesFile(path).',
   );
 }
 

@@ -20,7 +20,7 @@ export interface ReadOptions {
   readonly signal: AbortSignal | undefined;
 }
 
-/** A source made by `fromJsonFile` or `fromJsonLinesFile`. */
+/** A source made by `fromCsvFile`, `fromJsonFile` or `fromJsonLinesFile`. */
 export class FileSource<T> {
   /** Only carries the type. */
   declare protected readonly types: () => T;

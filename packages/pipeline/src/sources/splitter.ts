@@ -1,4 +1,5 @@
-import { SourceFileError } from '../errors.js';
+import type { SourceFileError } from '../errors.js';
+import { tooLarge } from './file-source.js';
 
 /** The text of one record. */
 export interface Piece {
@@ -27,7 +28,6 @@ export abstract class Splitter {
   abstract end(): Iterable<Piece>;
 
   protected tooLarge(line: number): SourceFileError {
-    const problem = `has a record of more than ${this.maxRecordSize} characters. If it is meant to be so large, raise maxRecordSize.`;
-    return new SourceFileError('RECORD_TOO_LARGE', this.file, line, problem);
+    return tooLarge(this.file, line, this.maxRecordSize);
   }
 }
