@@ -5,6 +5,7 @@ export type { TransactionalModuleOptions } from './runtime/module-options.js';
 export { NoTransactional, Transactional } from './decorators/transactional.js';
 export { TransactionManager } from './facade/transaction-manager.js';
 export { TransactionContext } from './facade/transaction-context.js';
+export type { TenancyOptions, Unadopted } from './tenancy/tenancy-options.js';
 export type { ActiveTransactionStore, TransactionStore } from './scopes/transaction-store.js';
 export {
   TransactionPropagation,

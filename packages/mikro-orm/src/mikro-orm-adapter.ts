@@ -114,8 +114,10 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
       overrideMethod(
         driver,
         'getConnection',
-        (original) => (type) =>
-          original(type === 'read' && this.hasReplicas && this.gate()?.transactional ? 'write' : type),
+        (original) => (type) => {
+          const gate = type === 'read' && this.hasReplicas ? this.gate() : undefined;
+          return original(gate?.transactional || gate?.setsTenant ? 'write' : type);
+        },
       ),
       overrideMethod(
         driver,

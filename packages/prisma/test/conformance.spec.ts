@@ -8,6 +8,11 @@ import { openPrisma, subjectOf, unsupported } from './subject';
 
 const options = { unsupported, offers: ['bypass', 'onSocket'], random: { trees: 10 } };
 
+const onEngine = {
+  ...options,
+  unsupported: { ...unsupported, 'tenants: onEnd': "Prisma's engine takes its connection back at COMMIT" },
+};
+
 for (const version of versions) {
   describeEachDialect(`Prisma ${version} conformance`, (dialect) =>
     itConforms(dialect, async (settings) => openPrisma({ ...settings, version }), options),
@@ -16,12 +21,12 @@ for (const version of versions) {
 
 describeEachDialect('Prisma 7 conformance with another driver adapter', (dialect) => {
   const open = async (settings) => subjectOf(createPrismaWithOtherDriver(settings), { poolSize: settings.poolSize });
-  itConforms(dialect, open, options);
+  itConforms(dialect, open, onEngine);
 });
 
 describeEachDialect(
   'Prisma 6 conformance with the Rust engine',
-  (dialect) => itConforms(dialect, async (settings) => subjectOf(createPrismaWithRustEngine(settings)), options),
+  (dialect) => itConforms(dialect, async (settings) => subjectOf(createPrismaWithRustEngine(settings)), onEngine),
   ['postgres'],
 );
 

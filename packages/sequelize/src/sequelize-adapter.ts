@@ -199,7 +199,7 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     if (findOrCreateIn) return findOrCreateIn.connection;
     const gate = this.gateFor(transaction);
     if (gate?.transactional) return (gate.session as SequelizeSession).handle.connection;
-    const readsReplica = this.hasReplicas && type === 'SELECT' && !useMaster;
+    const readsReplica = this.hasReplicas && type === 'SELECT' && !useMaster && !gate?.setsTenant;
     return gate && !readsReplica ? new GatedConnection(gate) : undefined;
   }
 

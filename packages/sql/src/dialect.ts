@@ -15,6 +15,8 @@ export interface Dialect {
   readonly transactionEnders: RegExp;
   /** Whether a statement could end the transaction and start another, which the server's status would not show. */
   mayRestartTransaction?(sql: string): boolean;
+  /** Makes `count` settings local to the transaction. Its values are each one's name and then its value. */
+  setLocalSql?(count: number): string;
   beginStatements(options: BeginOptions): string[];
   /** Whether a driver's error is a deadlock or a serialization failure. */
   isConflict(error: object): boolean;

@@ -1,5 +1,5 @@
 import type { EventEmitter } from 'node:events';
-import type { AdapterConnection, BeginOptions, Damage, SqlResult } from '@oncommit/core';
+import { TransactionSetupError, type AdapterConnection, type BeginOptions, type Damage, type SqlResult } from '@oncommit/core';
 import { causesOf, ignore } from '@oncommit/core/internal';
 import type { Dialect } from './dialect.js';
 
@@ -9,6 +9,14 @@ export interface Lender {
   release(broken: boolean): void;
   /** Passes BEGIN, COMMIT and the savepoint commands to the ORM's logger. */
   log?(sql: string): void;
+}
+
+export type Settings = readonly (readonly [name: string, value: string])[];
+
+/** A command of our own that has values. */
+export interface BoundCommand {
+  readonly text: string;
+  readonly values: readonly string[];
 }
 
 export const MARKER = 'oncommit_marker';
@@ -43,6 +51,12 @@ export abstract class SqlConnection implements AdapterConnection {
     this.expectsTransaction = true;
     this.markerLost = false;
     return this.command(...this.dialect.beginStatements(options));
+  }
+
+  setLocal(settings: Settings): Promise<void> | undefined {
+    const { text, values } = this.setLocalCommand(settings);
+    this.lender.log?.(text);
+    return this.query(text, values).then(ignore);
   }
 
   commit(): Promise<void> {
@@ -117,6 +131,12 @@ export abstract class SqlConnection implements AdapterConnection {
   /** What the server last said of the transaction, where the driver tells. */
   protected reportsTransaction(): boolean | undefined {
     return undefined;
+  }
+
+  protected setLocalCommand(settings: Settings): BoundCommand {
+    const text = this.dialect.setLocalSql?.(settings.length);
+    if (text === undefined) throw new TransactionSetupError(`${this.dialect.name} has no settings for a transaction.`);
+    return { text, values: settings.flat() };
   }
 
   private async checkMarker(): Promise<void> {

@@ -94,7 +94,7 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
     return undoAll(
       overrideMethod(client, 'createQueryRunner', (original) => (mode) => {
         const gate = this.gate();
-        const readsReplica = !gate?.transactional && mode === 'slave' && this.hasReplicas;
+        const readsReplica = !gate?.transactional && !gate?.setsTenant && mode === 'slave' && this.hasReplicas;
         if (gate && !readsReplica) return new this.Runner(gate);
         return this.dialect === 'sqlite' ? original(mode) : keepOutside(original(mode));
       }),

@@ -33,7 +33,10 @@ export async function openTypeOrm({ dialect, url, poolSize }, adapterOptions = {
       const runner = DataSource.prototype.createQueryRunner.call(dataSource);
       await runner.query(sql).finally(() => runner.release());
     },
-    stream: (sql) => dataSource.createQueryRunner().stream(sql),
+    async stream(sql) {
+      const runner = dataSource.createQueryRunner();
+      return (await runner.stream(sql)).once('close', () => void runner.release());
+    },
     async onSocket(callback) {
       const runner = dataSource.createQueryRunner();
       await queryWithCallback(await runner.connect(), callback).finally(() => runner.release());

@@ -33,8 +33,12 @@ export interface AdapterConnection extends SqlExecutor {
    * back: a procedure or a script committed, say. Core reads it after every statement, and after `damageOf`.
    */
   readonly transactionEnded?: boolean;
+  /** The ORM takes the session back at COMMIT or ROLLBACK, so nothing can be run on it afterwards. */
+  readonly leavesWithTransaction?: boolean;
 
   begin(options: BeginOptions): Promise<void> | undefined;
+  /** Gives PostgreSQL settings, as bound values, to the transaction that has just begun. It may hold them back too. */
+  setLocal?(settings: readonly (readonly [name: string, value: string])[]): Promise<void> | undefined;
   /** Rejects unless the work is stored. */
   commit(): Promise<void>;
   /** Sends one last statement and COMMIT in one round trip. If the statement fails, nothing may commit. */

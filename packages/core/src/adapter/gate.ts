@@ -5,6 +5,8 @@ import type { AdapterSession } from './transaction-adapter.js';
 export interface Gate<Connection extends AdapterConnection = AdapterConnection> {
   /** False where statements commit one by one. */
   readonly transactional: boolean;
+  /** Outside a transaction: each statement gets a tenant's settings, so none may go past the gate, to a replica say. */
+  readonly setsTenant?: boolean;
   /** The transaction has ended, and statements are refused. */
   readonly closed: boolean;
   /** The session of the transaction or savepoint that statements go to. Not to be read while that session is made. */

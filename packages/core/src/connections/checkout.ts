@@ -1,5 +1,6 @@
 import { ignore, within } from '@oncommit/resilience/internal';
 import type { AdapterConnection } from '../adapter/adapter-connection.js';
+import { outsideTransactions } from '../common/async-context.js';
 import { promiseOf } from '../common/invoke.js';
 import { ParentLockWatch, type LockHolder } from './parent-lock.js';
 
@@ -33,6 +34,7 @@ export class Checkout {
   private onIdle: (() => void)[] = [];
   private interrupting: Promise<void> | undefined;
   private released = false;
+  private clean: (() => Promise<void>) | undefined;
   private discarded: Error | undefined;
   private readonly rejecters: Set<(error: Error) => void> | undefined;
 
@@ -121,10 +123,21 @@ export class Checkout {
     this.release(true);
   }
 
+  /** `clean` runs before the connection goes back. If it fails, the connection is closed. */
+  cleanWith(clean: () => Promise<void>): void {
+    this.clean = clean;
+  }
+
   release(broken: boolean): void {
     if (this.released) return;
     this.released = true;
-    this.terms.release(broken || this.failure !== undefined);
+    const { clean, terms } = this;
+    const closes = broken || this.failure !== undefined;
+    if (!clean || closes) return terms.release(closes);
+    outsideTransactions(clean).then(
+      () => terms.release(this.failure !== undefined),
+      () => terms.release(true),
+    );
   }
 
   private send(work: Work<unknown>, kind: StatementKind): Promise<unknown> {

@@ -2,6 +2,7 @@ import type { AdapterConnection } from '../adapter/adapter-connection.js';
 import type { TransactionAdapter } from '../adapter/transaction-adapter.js';
 import { outsideTransactions } from '../common/async-context.js';
 import { IllegalTransactionStateError, PoolExhaustedError } from '../common/errors.js';
+import { inTenant } from '../tenancy/tenant-frames.js';
 import { Checkout } from './checkout.js';
 import type { LockHolder } from './parent-lock.js';
 import { TurnQueue } from './turn-queue.js';
@@ -10,6 +11,7 @@ import { Watchlist } from './watchlist.js';
 /** A transaction that keeps its connection while it runs users' code, which may ask for another. */
 export interface Holder extends LockHolder {
   readonly pool: Pool;
+  readonly tenant: string | undefined;
 }
 
 /** Follows the connections that some background work takes, to tell when one has gone silent. */
@@ -34,6 +36,7 @@ export interface PoolOptions {
   readonly replica: boolean;
   readonly waitTimeout: number;
   readonly maxWaiting: number;
+  readonly hasTenants: boolean;
 }
 
 /** What all applications on one ORM client have in common. */
@@ -106,7 +109,7 @@ export class Pool {
   }
 
   private connect({ label, observer }: CheckoutRequest, parents: Holder[], permits?: TurnQueue): Promise<Checkout> {
-    const { replica, waitTimeout } = this.options;
+    const { replica, waitTimeout, hasTenants } = this.options;
     return new Promise((resolve, reject) => {
       const fail = (error: unknown): void => {
         permits?.pass();
@@ -129,7 +132,9 @@ export class Pool {
       };
       this.connecting.add(expire);
       try {
-        this.adapter.connect({ replica }).then(lend, refuse);
+        // A new socket would keep this caller's tenant, and what an ORM sends as it connects is no tenant's work.
+        const connect = (): Promise<AdapterConnection> => this.adapter.connect({ replica });
+        (hasTenants ? inTenant(undefined, connect) : connect()).then(lend, refuse);
       } catch (error) {
         refuse(error);
       }

@@ -30,6 +30,7 @@ export class Host implements AdapterHost, Gates {
     const after = committingOn(database);
     const guarded =
       after ||
+      (database.tenantSetup && database.tenancy?.tenant !== undefined) ||
       database.adapter.sharedConnection ||
       callObserverOn(frame)?.interrupts ||
       holdersAround(frame).some((holder) => database.primary.lendsTo(holder));

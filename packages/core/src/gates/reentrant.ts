@@ -14,11 +14,15 @@ export function runReentrant<T>(
   work: () => T,
 ): Promise<Awaited<T>> {
   const refuse = (): Promise<never> => Promise.reject(midStatementError('a transaction'));
+  const { tenancy, tenantSetup } = database;
+  const owner = scope ?? { label: 'the statement that it interrupts', tenant: tenancy?.tenant };
   const gate: Gate = {
     transactional: scope !== undefined,
+    setsTenant: !scope && tenantSetup !== undefined && owner.tenant !== undefined,
     closed: false,
     session: scope?.session,
     async execute<Result>(statement: (connection: AdapterConnection) => Promise<Result>): Promise<Result> {
+      tenancy?.assertSame('A statement', owner);
       return scope ? scope.sendOn(checkout, statement, 'statement') : checkout.run(statement);
     },
     begin: refuse,

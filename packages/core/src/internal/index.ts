@@ -35,3 +35,7 @@ export type { CheckoutRequest, ConnectionObserver, Holder, Pool } from '../conne
 export { TurnQueue } from '../connections/turn-queue.js';
 export { currentFrame, innermostScope, inProbe } from '../scopes/frame.js';
 export { currentRefusal, refusingWork, type Refusal } from '../retries/call-watch.js';
+export type { Tenancy } from '../tenancy/tenancy.js';
+export { inTenant } from '../tenancy/tenant-frames.js';
+export { checkTenant, TENANT_MARK, tenantNote } from '../tenancy/tenant-name.js';
+export { outsideTransactions } from '../common/async-context.js';

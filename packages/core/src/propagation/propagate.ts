@@ -77,6 +77,7 @@ export function openSavepoint(scope: Scope, plan: Plan, options?: SavepointOptio
 
 function joinable(scope: Scope, plan: Plan): Scope {
   scope.assertOpen(plan.label);
+  scope.database.tenancy?.assertSame(plan.label, scope);
   const wanted = plan.joining.isolation;
   const { transaction } = scope;
   if (wanted && ISOLATION_LEVELS.indexOf(wanted) > ISOLATION_LEVELS.indexOf(transaction.isolation)) {

@@ -9,6 +9,8 @@ import { activeScopeOn, currentFrame, inFrame } from '../scopes/frame.js';
 import type { Resource } from '../scopes/resource.js';
 import type { ScopeOptions, ScopeView } from '../scopes/scope-view.js';
 import type { Scope } from '../scopes/scope.js';
+import type { Tenancy } from '../tenancy/tenancy.js';
+import type { TenantSetup } from '../tenancy/tenant-setup.js';
 import { Attachment } from './attachment.js';
 import type { Monitor } from './monitor.js';
 import type { Runtime } from './runtime.js';
@@ -19,6 +21,7 @@ export interface DatabaseView {
   readonly adapter: TransactionAdapter;
   readonly waitTimeout: number;
   readonly runtime: Runtime;
+  readonly tenantSetup: TenantSetup | undefined;
   /** The scope that the running code is in. It may have been rolled back, and then refuses all work. */
   currentScope(): ScopeView | undefined;
   /** Runs `work` as `plan` says. The module's defaults are the caller's business. */
@@ -40,6 +43,8 @@ export interface DatabaseSettings {
 export class Database implements DatabaseView, Resource {
   readonly waitTimeout: number;
   readonly monitor: Monitor;
+  readonly tenancy: Tenancy | undefined;
+  readonly tenantSetup: TenantSetup | undefined;
   readonly primary: Pool;
   readonly replicas: Pool;
   readonly gates: Host = new Host(this);
@@ -53,8 +58,12 @@ export class Database implements DatabaseView, Resource {
   ) {
     this.waitTimeout = settings.waitTimeout;
     this.monitor = runtime.monitor;
-    this.primary = new Pool(adapter, { ...settings, replica: false });
-    this.replicas = new Pool(adapter, { ...settings, replica: true });
+    this.tenancy = runtime.tenancy;
+    const warn = (message: string): void => this.monitor.warn(message);
+    this.tenantSetup = this.tenancy?.setupFor(adapter.dialect, { connection: name, waitTimeout: this.waitTimeout, warn });
+    const hasTenants = this.tenancy !== undefined;
+    this.primary = new Pool(adapter, { ...settings, hasTenants, replica: false });
+    this.replicas = new Pool(adapter, { ...settings, hasTenants, replica: true });
     this.attachment = new Attachment(adapter, this.gates);
     this.attachment.ensure();
   }

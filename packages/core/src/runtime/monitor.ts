@@ -3,6 +3,9 @@ import { Logger } from '@nestjs/common';
 import { toMilliseconds } from '@oncommit/resilience';
 import { Watchlist } from '../connections/watchlist.js';
 import { UnexpectedRollbackError } from '../common/errors.js';
+import { currentFrame } from '../scopes/frame.js';
+import { statedTenantOn } from '../tenancy/tenant-frames.js';
+import { tenantNote } from '../tenancy/tenant-name.js';
 import type { TransactionalModuleOptions } from './module-options.js';
 import type { ListenerErrorContext } from '../scopes/hooks.js';
 import type { ScopeMonitor, TransactionStep } from '../scopes/resource.js';
@@ -14,6 +17,8 @@ export interface TransactionDiagnostic {
   /** `Class.method`. */
   readonly method: string;
   readonly connection: string;
+  /** Absent if it has none. */
+  readonly tenant?: string;
   /** The same object for every step of one transaction or savepoint. Use it as a key only. */
   readonly scope: object;
   /** For a savepoint, the scope that it is in. */
@@ -35,10 +40,10 @@ export class Monitor implements ScopeMonitor {
     const { warnAfter = '1m' } = options;
     if (warnAfter === false) return;
     const limit = toMilliseconds(warnAfter, 'warnAfter');
-    this.connected = new Watchlist(limit, ({ label, database }) => {
+    this.connected = new Watchlist(limit, ({ label, database, tenant }) => {
       this.logger.warn(
-        `${label} has kept its transaction on '${database.name}' open for ${limit} ms, holding a connection and ` +
-          'its locks. Move slow work out of it, or give it a timeout.',
+        `${label} has kept its transaction on '${database.name}'${tenantNote(tenant)} open for ${limit} ms, holding a ` +
+          'connection and its locks. Move slow work out of it, or give it a timeout.',
       );
     });
   }
@@ -47,11 +52,13 @@ export class Monitor implements ScopeMonitor {
     const connection = scope.database.name;
     if (this.options.logging) {
       const what = step === 'rollback' && scope.parent ? 'rollback to savepoint' : step;
-      this.logger.log(`${what} ${method} (${connection})`);
+      this.logger.log(`${what} ${method} (${connection})${tenantNote(scope.tenant)}`);
     }
     this.observer?.(step, scope);
     if (diagnostics.hasSubscribers) {
-      diagnostics.publish({ step, method, connection, scope, parent: scope.parent } satisfies TransactionDiagnostic);
+      const { parent, tenant } = scope;
+      const message: TransactionDiagnostic = { step, method, connection, scope, parent };
+      diagnostics.publish(tenant === undefined ? message : { ...message, tenant });
     }
   }
 
@@ -65,14 +72,18 @@ export class Monitor implements ScopeMonitor {
     } catch (failure) {
       this.logError('onListenerError failed', failure);
     }
-    this.logError(`${subject} failed`, error);
+    this.logError(`${subject} failed${tenantNote(statedTenantOn(currentFrame())?.name)}`, error);
   }
 
   unattended(error: unknown, scope: ScopeView): void {
     this.logError(
-      `The work that ${scope.label} started was lost. The method is synchronous: make it async and await`,
+      `The work that ${scope.label} started${tenantNote(scope.tenant)} was lost. The method is synchronous: make it async and await`,
       (error instanceof UnexpectedRollbackError && error.cause) || error,
     );
+  }
+
+  warn(message: string): void {
+    this.logger.warn(message);
   }
 
   /** Only the stack is logged: an ORM's error object carries the statement's parameters. */

@@ -2,6 +2,8 @@ import { toMilliseconds } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import type { TransactionAdapter } from '../adapter/transaction-adapter.js';
 import { TransactionSetupError } from '../common/errors.js';
+import { Tenancy } from '../tenancy/tenancy.js';
+import { inTenant } from '../tenancy/tenant-frames.js';
 import { EventBus } from './event-bus.js';
 import { Monitor } from './monitor.js';
 import type { TransactionalModuleOptions } from './module-options.js';
@@ -14,6 +16,7 @@ export class Runtime {
   readonly databases: ReadonlyMap<string, Database>;
   readonly events = new EventBus(this);
   readonly monitor: Monitor;
+  readonly tenancy: Tenancy | undefined;
   private readonly defaults: TransactionOptions | undefined;
   private readonly defaultDatabase: Database | undefined;
   private readonly plans = new WeakMap<Plan, Plan>();
@@ -24,11 +27,13 @@ export class Runtime {
     checkKnown(
       'TransactionalModule',
       options,
-      'adapters defaults logging waitTimeout maxWaiting warnAfter onListenerError',
+      'adapters defaults tenancy logging waitTimeout maxWaiting warnAfter onListenerError',
     );
     this.monitor = new Monitor(options);
     this.defaults = options.defaults && new Plan('The defaults of TransactionalModule', options.defaults).stated;
     const settings = { waitTimeout, maxWaiting: maxWaitingOf(options) };
+    const dialects = adapters.map(([, { dialect }]) => dialect);
+    this.tenancy = options.tenancy === undefined ? undefined : new Tenancy(options.tenancy, dialects);
     const databases = adapters.map(([name, adapter]) => new Database(name, adapter, settings, this));
     this.databases = new Map(databases.map((database) => [database.name, database]));
     const preferred = this.databases.get(this.defaults?.connection ?? 'default');
@@ -55,11 +60,13 @@ export class Runtime {
   }
 
   async start(): Promise<void> {
-    await Promise.all([...this.databases.values()].map(({ adapter }) => adapter.start?.()));
+    const start = (): unknown => Promise.all([...this.databases.values()].map(({ adapter }) => adapter.start?.()));
+    await (this.tenancy ? inTenant(undefined, start) : start());
   }
 
   /** Gives the ORM clients back as they were. */
   stop(): void {
+    this.tenancy?.stop();
     for (const database of [...this.databases.values()].reverse()) database.attachment.detach();
   }
 }

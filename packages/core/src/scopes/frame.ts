@@ -3,6 +3,7 @@ import type { Gate } from '../adapter/gate.js';
 import { asyncContext } from '../common/async-context.js';
 import type { Checkout } from '../connections/checkout.js';
 import type { ConnectionObserver, Holder } from '../connections/pool.js';
+import { statedTenantOn, tenantFrame, type StatedTenant } from '../tenancy/tenant-frames.js';
 import type { Resource } from './resource.js';
 import type { Scope } from './scope.js';
 import type { Transaction } from './transaction.js';
@@ -20,6 +21,7 @@ export interface Frame {
   readonly observer?: ConnectionObserver;
   /** Takes the statements of an adapter's start-up probe. */
   readonly probe?: Gate;
+  readonly tenant?: StatedTenant;
 }
 
 /** Another gate for the statements of an ORM's hook, which run while the usual one is taken or has closed. */
@@ -104,7 +106,7 @@ export function holdersAround(frame: Frame | undefined): Holder[] {
 /** The innermost one. Detached work, and hooks that run after a transaction, have none. */
 export function callObserverOn(frame: Frame | undefined): CallObserver | undefined {
   for (; frame; frame = frame.outer) {
-    if (frame.call || !frame.database) return frame.call;
+    if (frame.call || !(frame.database || frame.tenant)) return frame.call;
   }
   return undefined;
 }
@@ -142,9 +144,16 @@ export function directGateOf(transaction: Transaction, frame: Frame | undefined)
  * otherwise build an endless chain. `next` is the database of the frame that will be put on top.
  */
 export function withoutFinished(frame: Frame | undefined, next?: Resource): Frame | undefined {
+  const rest = firstUnfinished(frame, next);
+  const tenant = rest === frame ? undefined : statedTenantOn(frame);
+  if (!tenant || tenant === statedTenantOn(rest)) return rest;
+  return frame?.tenant && frame.outer === rest ? frame : tenantFrame(rest, tenant);
+}
+
+function firstUnfinished(frame: Frame | undefined, next: Resource | undefined): Frame | undefined {
   for (; frame; frame = frame.outer) {
-    const { outer, database, scope, bypass, call, observer } = frame;
-    if (call?.finished) continue;
+    const { outer, database, scope, bypass, call, observer, tenant } = frame;
+    if (call?.finished || tenant) continue;
     if (call || observer || bypass?.gate) break;
     if (!database) return holdersAround(outer).length > 0 ? frame : undefined;
     if (database === next && scope?.transaction.state !== 'open') continue;

@@ -1,7 +1,7 @@
 import type { CompletionStatus } from '../adapter/transaction-adapter.js';
-import { outsideTransactions } from '../common/async-context.js';
 import { IllegalTransactionStateError } from '../common/errors.js';
 import type { EventMeta } from '../events/event.js';
+import { detached } from '../tenancy/tenant-frames.js';
 
 /** When a listener runs. */
 export const TransactionPhase = {
@@ -83,7 +83,7 @@ export class Hooks {
             await report(error, hook);
           }
         };
-        if (hook.async) void outsideTransactions(call);
+        if (hook.async) void detached(call);
         else await call();
       }
     }

@@ -3,6 +3,8 @@ import type { TransactionAdapter } from '../adapter/transaction-adapter.js';
 import type { Checkout } from '../connections/checkout.js';
 import type { Pool } from '../connections/pool.js';
 import type { Watchlist } from '../connections/watchlist.js';
+import type { Tenancy } from '../tenancy/tenancy.js';
+import type { TenantSetup } from '../tenancy/tenant-setup.js';
 import type { ListenerErrorContext } from './hooks.js';
 import type { ScopeView } from './scope-view.js';
 import type { Scope } from './scope.js';
@@ -18,6 +20,9 @@ export interface Resource {
   readonly replicas: Pool;
   /** Stands for the application that it belongs to. */
   readonly runtime: object;
+  readonly tenancy: Tenancy | undefined;
+  /** Undefined if its connections need nothing for a tenant. */
+  readonly tenantSetup: TenantSetup | undefined;
   readonly monitor: ScopeMonitor;
   readonly gates: Gates;
   /** Keeps the ORM's client joined while any transaction is open. */

@@ -36,6 +36,10 @@ export class Savepoint extends Scope {
     this.database.monitor.record('savepoint', this);
   }
 
+  get tenant(): string | undefined {
+    return this.transaction.tenant;
+  }
+
   get session(): AdapterSession {
     if (this.ownSession) return this.ownSession;
     const inherited = this.parent.session;

@@ -25,6 +25,7 @@ export interface ScopeView extends SqlExecutor {
     assertIntact(): void;
   };
   readonly parent: ScopeView | undefined;
+  readonly tenant: string | undefined;
   readonly state: ScopeState;
   /** Its work was rolled back, by itself or with an enclosing scope. */
   readonly undone: boolean;

@@ -29,6 +29,7 @@ interface Rejection extends RollbackReason {
 export abstract class Scope implements ScopeView {
   abstract readonly transaction: Transaction;
   abstract readonly parent: Scope | undefined;
+  abstract readonly tenant: string | undefined;
   /** The ORM's side. */
   abstract readonly session: AdapterSession;
   /** Whether a statement that is running on the connection belongs to this scope, or to a savepoint in it. */
@@ -194,6 +195,7 @@ export abstract class Scope implements ScopeView {
   /** Admits a statement, hook or event, or throws. */
   private use(what: string): void {
     this.assertOpen(what);
+    this.database.tenancy?.assertSame(what, this);
     callObserverOn(currentFrame())?.use(this);
     for (let scope: Scope | undefined = this as Scope; scope && !scope.wasTouched; scope = scope.parent) {
       scope.wasTouched = true;

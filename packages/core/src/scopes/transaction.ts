@@ -6,6 +6,8 @@ import type { Checkout } from '../connections/checkout.js';
 import type { Holder, Pool } from '../connections/pool.js';
 import type { Plan } from '../options/plan.js';
 import type { IsolationLevel } from '../options/transaction-options.js';
+import { refuseTenant } from '../tenancy/tenancy.js';
+import { statedTenantOn, tenantFrame } from '../tenancy/tenant-frames.js';
 import { CommitWriters, type Statement } from './commit-writers.js';
 import { connectionObserverOn, holdersAround, inFrame, withBypass, type Frame } from './frame.js';
 import { Hooks } from './hooks.js';
@@ -34,6 +36,7 @@ export class Transaction extends Scope {
   readonly parent = undefined;
   protected readonly holdsTurn = true;
   readonly isolation: IsolationLevel;
+  readonly tenant: string | undefined;
 
   private readonly pool: Pool;
   private readonly beginOptions: BeginOptions;
@@ -64,6 +67,7 @@ export class Transaction extends Scope {
   ) {
     super(database, plan.label, origin.frame, options);
     const { replica, timeout, readOnly, isolation = database.adapter.preferredIsolation } = plan.owning;
+    this.tenant = database.tenancy ? database.tenancy.tenant : refuseTenant(plan.label, origin.frame);
     this.origin = origin;
     this.admit = options?.admit;
     this.isolation = isolation ?? database.adapter.defaultIsolation;
@@ -112,12 +116,15 @@ export class Transaction extends Scope {
       }
       this.checkout = checkout;
       database.monitor.connected?.add(this);
-      const { session } = this;
-      const begin = (): Promise<void> | undefined => checkout.connection.begin(this.beginOptions);
-      const beginning = session.aroundBegin
-        ? database.gates.reentrant(checkout, this, () => session.aroundBegin?.(begin))
+      const { session, tenant, beginOptions } = this;
+      const setup = tenant === undefined ? undefined : database.tenantSetup;
+      const begin = (): Promise<void> | undefined =>
+        setup ? setup.begin(checkout, beginOptions, tenant as string) : checkout.connection.begin(beginOptions);
+      const yields = session.aroundBegin !== undefined || setup?.callsUsersCode;
+      const beginning = yields
+        ? database.gates.reentrant(checkout, this, () => session.aroundBegin?.(begin) ?? begin())
         : begin();
-      if (beginning) await checkout.run(() => beginning, undefined, session.aroundBegin ? 'yields' : 'command');
+      if (beginning) await checkout.run(() => beginning, undefined, yields ? 'yields' : 'command');
       this.begun = true;
       return checkout;
     } catch (cause) {
@@ -314,7 +321,9 @@ export class Transaction extends Scope {
     // They run outside every transaction, but a suspended parent still waits for them, holding its connection.
     const { outer } = this.frame;
     const hidden = holdersAround(outer).length > 0 ? { outer, database: undefined, scope: undefined } : undefined;
-    return inFrame(hidden, async () => {
+    // They keep its tenant, even if the application's own context has moved on.
+    const tenant = this.tenant === undefined ? statedTenantOn(outer) : { name: this.tenant };
+    return inFrame(tenant ? tenantFrame<Frame>(hidden, tenant) : hidden, async () => {
       if (session?.ended) {
         const gate = database.gates.autocommit();
         const ending = withBypass({ database, transaction: this, direct: false, gate }, () => session.ended?.(status));
@@ -340,6 +349,10 @@ class TransactionHolder implements Holder {
 
   get label(): string {
     return this.transaction.label;
+  }
+
+  get tenant(): string | undefined {
+    return this.transaction.tenant;
   }
 
   get statements(): number {

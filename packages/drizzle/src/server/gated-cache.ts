@@ -8,12 +8,16 @@ export function cacheOf({ cache }: OrmSession): Cache | undefined {
   return kindOf(cache) === 'NoopCache' ? undefined : cache;
 }
 
-/** A transaction must see its own writes, and no one else may, so it neither reads nor fills the cache. */
+/**
+ * A transaction must see its own writes, and no one else may, so it neither reads nor fills the cache. Nor does a
+ * tenant, for whom the same SQL gives other rows.
+ */
 export function joinCache(cache: Cache, gateNow: () => DrizzleGate | undefined): () => void {
   return undoAll(
     ...(['get', 'put'] as const).map((method) =>
       overrideMethod(cache, method, (original) => async (...args) => {
-        return gateNow()?.transactional ? undefined : original(...args);
+        const gate = gateNow();
+        return gate?.transactional || gate?.setsTenant ? undefined : original(...args);
       }),
     ),
     overrideMethod(cache, 'onMutate', (original) => (change) => {

@@ -92,10 +92,10 @@ export class ServerBridge implements Bridge {
     ];
   }
 
-  /** A replica's statements stay on the replica unless they are in a transaction. */
+  /** A replica's statements stay on the replica unless they are in a transaction, or need a tenant's settings. */
   private gateFor(db: DrizzleDatabase): DrizzleGate | undefined {
     const gate = this.host.adapter.gate();
-    return db === this.primary || gate?.transactional ? gate : undefined;
+    return db === this.primary || gate?.transactional || gate?.setsTenant ? gate : undefined;
   }
 
   /** A prepared statement keeps the client that it was made with, so it is the client that must join. */
@@ -140,7 +140,8 @@ export class ServerBridge implements Bridge {
   private joinTransactions(): () => void {
     return overrideMethod(this.primary, 'transaction', (original) => (work, config) => {
       const { adapter } = this.host;
-      const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !adapter.gate()?.transactional;
+      const gate = adapter.gate();
+      const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !gate?.transactional && !gate?.setsTenant;
       const transactions = leftToDrizzle ? undefined : this.host.transactions();
       return transactions ? this.transaction(transactions, work, config) : original(work, config);
     });

@@ -183,6 +183,11 @@ export class SqliteBridge implements Bridge {
         'A statement in db.transaction() would end the transaction, or came after SQLite had. Let errors propagate.',
       );
     }
+    if (gate?.setsTenant) {
+      throw refusal(
+        'A synchronous call under a tenant cannot wait for tenancy.onBegin. Await the builder without run(), all() or get().',
+      );
+    }
     if (!gate?.transactional && this.usage.borrowed && native.inTransaction) {
       throw refusal(
         "A synchronous call came while a transaction holds SQLite's only connection, and cannot wait for it. " +

@@ -28,6 +28,7 @@ const ignore = (): undefined => undefined;
 
 /** An interactive transaction of Prisma's with no time limit. Before `begin`, it stands for any connection of the pool. */
 export class EngineConnection extends SqlConnection implements PrismaConnection {
+  readonly leavesWithTransaction = true;
   private transaction: PrismaTransaction | undefined;
   /** The server's id of the session. */
   private session: number | undefined;

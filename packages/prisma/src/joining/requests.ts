@@ -79,7 +79,8 @@ export function joinRequests(adapter: Adapter, client: InternalClient): () => vo
 export function keepReadsFromReplicas(adapter: Adapter, client: InternalClient): () => void {
   return overrideShared(client, '_request', (caller, original, operation) => {
     const replicated = caller._extensions.getAllClientExtensions()?.$primary !== undefined;
-    const unseen = replicated && !operation.transaction && adapter.gate()?.transactional;
+    const gate = replicated && !operation.transaction ? adapter.gate() : undefined;
+    const unseen = gate?.transactional || gate?.setsTenant;
     return original(unseen ? { ...operation, transaction: AMBIENT } : operation);
   });
 }

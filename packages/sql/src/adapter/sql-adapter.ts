@@ -9,13 +9,15 @@ import {
   type StatementOptions,
   type TransactionAdapter,
 } from '@oncommit/core';
-import type { Dialect } from '../dialect.js';
+import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 import { Installation } from '../installation/installation.js';
 import { undoAll } from '../installation/override.js';
 import { probeOf, type Probe } from '../installation/probe.js';
 import type { SqlConnection } from '../sql-connection.js';
 import { TRAITS } from './dialect-traits.js';
 import { checkedForRestart } from './restart-check.js';
+
+const CONTROL = startingWith(...TRANSACTION_CONTROL);
 
 /** What every adapter for a SQL database has in common. */
 export abstract class SqlAdapter<Client, Connection extends AdapterConnection> implements TransactionAdapter<
@@ -120,7 +122,10 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
     statement: (connection: Connection) => Promise<T>,
     options?: StatementOptions,
   ): Promise<T> {
-    if (!gate.transactional) return gate.execute(statement, options);
+    if (!gate.transactional) {
+      const control = gate.setsTenant ? CONTROL.exec(sql) : null;
+      return control ? Promise.reject(controlUnderTenant(control[1])) : gate.execute(statement, options);
+    }
     const ender = this.sqlDialect.transactionEnders.exec(sql);
     if (!ender) return gate.execute(checkedForRestart(this.sqlDialect, sql, statement), options);
     return Promise.reject(
@@ -179,4 +184,11 @@ export abstract class SqlAdapter<Client, Connection extends AdapterConnection> i
       release();
     }
   }
+}
+
+function controlUnderTenant(command = ''): IllegalTransactionStateError {
+  return new IllegalTransactionStateError(
+    `A ${command.toUpperCase()} statement was refused, since under a tenant each statement outside a transaction ` +
+      "commits by itself. Use @Transactional, or the ORM's own transaction.",
+  );
 }

@@ -12,7 +12,7 @@ const REMEDY =
   'Use a version of the ORM that the adapter supports. To work outside the transaction, use NOT_SUPPORTED.';
 
 /**
- * Refuses, in a transaction, the method by which the ORM takes a connection: what ran on it would miss the
+ * Refuses, in a transaction or under a tenant's settings, the method by which the ORM takes a connection: what ran on it would miss the
  * transaction's writes, and outlive its rollback. The adapter itself calls it in `TransactionContext.detach`. Every
  * call that passes is detached too, since a new socket keeps the context that it was opened in. Returns what undoes it.
  */
@@ -23,9 +23,12 @@ export function guardPool<Pool extends object>(
   { remedy = REMEDY, synchronous = false }: GuardOptions = {},
 ): () => void {
   return overrideShared(pool as Record<string, (...args: unknown[]) => unknown>, method, (_, original, ...args) => {
-    if (!adapter.gate()?.transactional) return TransactionContext.detach(() => original(...args));
+    const gate = adapter.gate();
+    if (!gate?.transactional && !gate?.setsTenant) return TransactionContext.detach(() => original(...args));
     const refusal = new IllegalTransactionStateError(
-      `${method}() was called in a transaction, and its connection would not join. ${remedy}`,
+      gate.transactional
+        ? `${method}() was called in a transaction, and its connection would not join. ${remedy}`
+        : `${method}() was called under a tenant, and its connection would lack the tenant's settings. Use the ORM's own calls.`,
     );
     if (synchronous) throw refusal;
     const callback = args.at(-1);

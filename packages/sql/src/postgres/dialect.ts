@@ -4,6 +4,13 @@ import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 /** Lock not available, cancelled, insufficient resources, system error, and read-only. */
 const SERVER_FAULT = /^(55P03|57014|53\w{3}|58\w{3}|25006)$/;
 
+const SET_LOCAL: string[] = [];
+
+function setLocalSql(count: number): string {
+  const calls = Array.from({ length: count }, (_, at) => `pg_catalog.set_config($${2 * at + 1}, $${2 * at + 2}, true)`);
+  return `SELECT ${calls.join(', ')}`;
+}
+
 export const postgres: Dialect = {
   name: 'postgres',
   defaultIsolation: 'READ COMMITTED',
@@ -18,6 +25,7 @@ export const postgres: Dialect = {
   beginStatements: ({ isolation, readOnly }) => [
     `START TRANSACTION${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`,
   ],
+  setLocalSql: (count) => (SET_LOCAL[count] ??= setLocalSql(count)),
   isConflict: (error) => ['40001', '40P01'].includes((error as ServerError).code ?? ''),
   isServerFault: (error) => SERVER_FAULT.test((error as ServerError).code ?? ''),
 };

@@ -7,7 +7,7 @@ import {
   type Damage,
   type SqlResult,
 } from '@oncommit/core';
-import { MARKER, SqlConnection, USES_SAVEPOINTS, type Lender } from '../sql-connection.js';
+import { MARKER, SqlConnection, USES_SAVEPOINTS, type BoundCommand, type Lender, type Settings } from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
@@ -25,9 +25,9 @@ const NOT_SENT = /is not queryable$/;
 /** A word that ends a transaction, at a place where a statement could start. */
 const MAY_END = /(?:^|[;\r\n]|\*\/)[ \t\f]*(?:COMMIT|END|ABORT|ROLLBACK)\b/i;
 
-/** A `pg` client. BEGIN and savepoint commands are held back, and travel with the next statement. */
+/** A `pg` client. BEGIN, settings and savepoint commands are held back, and travel with the next statement. */
 export class PgConnection extends SqlConnection {
-  private readonly held: string[] = [];
+  private readonly held: (string | BoundCommand)[] = [];
   /** Set from `begin` until the transaction's end is on its way. */
   private beginCommand: string | undefined;
   private readonly tap: WireTap | undefined;
@@ -75,8 +75,8 @@ export class PgConnection extends SqlConnection {
 
   override async flush(): Promise<void> {
     while (this.held.length > 0) {
-      const command = this.held.shift() as string;
-      await this.native.query(command);
+      const command = this.held.shift() as string | BoundCommand;
+      await (typeof command === 'string' ? this.native.query(command) : this.native.query(command.text, command.values));
       if (command === this.beginCommand && this.tap && !this.tap.begun) throw unconfirmed('BEGIN');
     }
   }
@@ -86,6 +86,12 @@ export class PgConnection extends SqlConnection {
     this.endedByStatement = this.commitAsked = false;
     [this.beginCommand] = postgres.beginStatements(options);
     this.hold(this.beginCommand as string);
+  }
+
+  override setLocal(settings: Settings): undefined {
+    const command = this.setLocalCommand(settings);
+    this.lender.log?.(command.text);
+    this.held.push(command);
   }
 
   override savepoint(name: string): undefined {

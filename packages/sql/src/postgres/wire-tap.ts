@@ -1,4 +1,7 @@
+import type { BoundCommand } from '../sql-connection.js';
 import type { PgClient } from './pg-client.js';
+
+type Command = string | BoundCommand;
 
 interface Message {
   /** A command's tag. */
@@ -45,9 +48,9 @@ export class WireTap {
   commitWritten = false;
 
   /** To be written in front of the next statement. */
-  private ahead: string[] = [];
+  private ahead: Command[] = [];
   /** Written, and not yet confirmed. The client knows nothing of them, so it must not see their answers. */
-  private unanswered: string[] = [];
+  private unanswered: Command[] = [];
   /** A script that waits for the commands in front of it to succeed. */
   private script: string | undefined;
   private commit: { readonly behind: string | undefined } | undefined;
@@ -91,7 +94,7 @@ export class WireTap {
    * The commands share the next statement's round trip and its Sync. So if one fails the server skips the statement,
    * and cannot autocommit it.
    */
-  sendAhead(commands: readonly string[]): void {
+  sendAhead(commands: readonly Command[]): void {
     this.ahead.push(...commands);
   }
 
@@ -160,7 +163,18 @@ export class WireTap {
     if (this.ahead.length === 0) return;
     this.unanswered = this.ahead;
     this.ahead = [];
-    if (this.wire.stream.writable) for (const sql of this.unanswered) this.wire.stream.write(encoded(sql));
+    if (!this.wire.stream.writable) return;
+    for (const command of this.unanswered) {
+      if (typeof command === 'string') this.wire.stream.write(encoded(command));
+      else this.writeBound(command);
+    }
+  }
+
+  /** It is not described, so the server sends only its row, which `passesOn` drops. */
+  private writeBound({ text, values }: BoundCommand): void {
+    this.own.parse({ text });
+    this.own.bind({ values });
+    this.own.execute({});
   }
 
   /** Reads one message from the server. False if it is not for the client. */
@@ -168,13 +182,14 @@ export class WireTap {
     switch (event) {
       case 'parseComplete':
       case 'bindComplete':
+      case 'dataRow':
         return this.unanswered.length === 0;
       case 'commandComplete':
         this.readTag(message.text ?? '');
         return this.unanswered.shift() === undefined;
       case 'errorMessage':
         // What the client has queued must not run without BEGIN either.
-        if (BEGIN.test(this.unanswered[0] ?? '')) this.ahead.unshift(...this.unanswered);
+        if (typeof this.unanswered[0] === 'string' && BEGIN.test(this.unanswered[0])) this.ahead.unshift(...this.unanswered);
         this.unanswered = [];
         this.script = undefined;
         this.aborted = true;

@@ -6,18 +6,23 @@ const READ_ONLY: Record<string, { on: string; off?: string }> = {
   sqlite: { on: 'PRAGMA query_only = ON', off: 'PRAGMA query_only = OFF' },
 };
 
+/** The methods by which the adapters hand a connection SQL. */
+const SENDERS: PropertyKey[] = ['query', 'send', 'performRaw'];
+
 export interface SavepointTerms {
   readonly dialect: string;
   /** Unique on the connection: MySQL forgets a savepoint when another takes its name. */
   readonly name: string;
   /** Resolves once the transactions that this one started have ended. */
   readonly childrenEnded: () => Promise<void> | undefined;
+  /** Told of the statements that the borrower sends. */
+  readonly notice: (statement: unknown) => void;
 }
 
 /** The test's connection as one borrower sees it: its transaction is a savepoint. The adapter cannot tell. */
 export function asSavepoint(
   real: AdapterConnection,
-  { dialect, name, childrenEnded }: SavepointTerms,
+  { dialect, name, childrenEnded, notice }: SavepointTerms,
 ): AdapterConnection {
   let restore: string | undefined;
   const end = async (command: () => Promise<void> | undefined): Promise<void> => {
@@ -44,6 +49,12 @@ export function asSavepoint(
       const value: unknown = Object.hasOwn(replacements, key)
         ? Reflect.get(replacements, key)
         : Reflect.get(target, key);
+      if (typeof value === 'function' && SENDERS.includes(key)) {
+        return (...args: unknown[]): unknown => {
+          args.forEach(notice);
+          return value.apply(target, args);
+        };
+      }
       return typeof value === 'function' && key !== 'constructor' && !Object.hasOwn(target, key)
         ? value.bind(target)
         : value;

@@ -6,12 +6,14 @@ import {
 } from '@oncommit/core';
 import {
   Checkout,
+  inTenant,
   TurnQueue,
   type CheckoutRequest,
   type Database,
   type Holder,
   type Pool,
 } from '@oncommit/core/internal';
+import { LocalSettings } from './local-settings.js';
 import { asSavepoint } from './savepoint-connection.js';
 
 /** While a test runs, the adapter has one connection, which everything shares. */
@@ -37,20 +39,22 @@ export class TestTransaction {
   private constructor(
     private readonly database: PooledDatabase,
     private readonly real: AdapterConnection,
+    private readonly settings: LocalSettings | undefined,
   ) {
     this.restorers = [replace(database.adapter, SHARED), database.primary.divert((request) => this.checkOut(request))];
   }
 
   static async begin(database: PooledDatabase): Promise<TestTransaction> {
-    const real = await database.adapter.connect({ replica: false });
+    const real = await inTenant(undefined, () => database.adapter.connect({ replica: false }));
     try {
       await real.begin({});
+      const settings = database.adapter.dialect === 'postgres' ? await LocalSettings.of(real) : undefined;
       await real.savepoint(START);
+      return new TestTransaction(database, real, settings);
     } catch (error) {
       real.release(true);
       throw error;
     }
-    return new TestTransaction(database, real);
   }
 
   /** Waits for the work that is under way, and undoes everything. It does so even if that wait fails. */
@@ -85,18 +89,35 @@ export class TestTransaction {
     await turns.take(waitTimeout, () => this.stalled(label));
     if (this.ended) throw tooLate();
 
+    const { real, settings } = this;
+    const { tenancy } = this.database.runtime;
+    const setup = this.database.tenantSetup;
+    // In production a suspended parent has a connection of its own, so its tenant must not show here.
+    const hidden = setup && parent?.tenant;
+    const pass = (): void => turns.pass();
+    if (setup && hidden !== undefined) {
+      const hiding = setup.leave(real, hidden).then(() => settings?.reset(true));
+      await hiding.catch((error) => Promise.reject(error).finally(pass));
+    }
+    const hadTenant = setup !== undefined && (holder ? holder.tenant : tenancy?.tenant) !== undefined;
+    const endSettings = async (): Promise<void> => {
+      // What a parent has set by hand could not be put back.
+      if (hadTenant || !parent) await settings?.reset(hadTenant);
+      if (setup && hidden !== undefined) await setup.enter(real, hidden);
+    };
+
     let childrenEnded: Promise<void> | undefined;
     const name = `test_${++this.borrowers}`;
     const connection = asSavepoint(this.real, {
       dialect: adapter.dialect,
       name,
+      notice: (statement) => settings?.notice(statement),
       childrenEnded: () => (childrenEnded ??= (async () => inner.take(waitTimeout, () => this.stalled(label)))()),
     });
     const terms = { label, parents: [], waitTimeout };
-    if (holder) return new Checkout(connection, { ...terms, release: () => turns.pass() });
+    if (holder) return new Checkout(connection, { ...terms, release: () => void endSettings().then(pass, pass) });
 
     // A plain statement that fails must not take the test's transaction with it.
-    const { real } = this;
     const finish = async (): Promise<void> => {
       try {
         await real.query('SELECT 1');
@@ -107,8 +128,8 @@ export class TestTransaction {
     };
     const guarded = adapter.dialect === 'postgres';
     if (guarded) await real.savepoint(name);
-    const pass = (): void => turns.pass();
-    return new Checkout(connection, { ...terms, release: guarded ? () => void finish().then(pass, pass) : pass });
+    const release = (): void => void (guarded ? finish().then(endSettings) : endSettings()).then(pass, pass);
+    return new Checkout(connection, { ...terms, release });
   }
 
   private stalled(label: string): PoolExhaustedError {

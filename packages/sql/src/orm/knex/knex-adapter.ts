@@ -250,7 +250,8 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     }
     const switchesKeys = TRAITS[this.dialect].foreignKeysFixedInTransaction && typeof enforceForeignCheck === 'boolean';
     if (!switchesKeys && !this.migrating.has(client)) return false;
-    if (!(client.gate ?? this.gate())?.transactional) return true;
+    const gate = client.gate ?? this.gate();
+    if (!gate?.transactional && !gate?.setsTenant) return true;
     if (!switchesKeys) return false;
     throw new IllegalTransactionStateError(
       'SQLite cannot switch foreign keys on or off inside a transaction. Alter the table outside it.',

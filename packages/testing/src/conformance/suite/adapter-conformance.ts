@@ -10,6 +10,7 @@ import { poolCases } from '../cases/pool.js';
 import { propagationCases } from '../cases/propagation.js';
 import { randomTreeCase } from '../cases/random-trees.js';
 import { savepointCases } from '../cases/savepoints.js';
+import { tenantCases } from '../cases/tenants.js';
 import type { AdapterConformanceOptions, AdapterSubject, ConformanceSuite } from '../subject.js';
 import { startProxy, type TcpProxy } from '../tcp-proxy.js';
 import { POOL_SIZE, TABLE, Trial, type Case } from '../trial.js';
@@ -24,6 +25,7 @@ const CASES: readonly Case[] = [
   ...ormCases,
   ...joiningCases,
   ...ownerCases,
+  ...tenantCases,
   ...lostConnectionCases,
   randomTreeCase,
   ...packageCases,
