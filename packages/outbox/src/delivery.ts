@@ -18,6 +18,8 @@ export interface Delivery {
   /** The listener's id. */
   readonly listener: string;
   readonly key?: string;
+  /** The tenant that it was published under, and runs under. */
+  readonly tenant?: string;
   /** From 1. */
   readonly attempt: number;
   readonly maxAttempts: number;
@@ -36,6 +38,9 @@ export interface DeliveryRecord {
   readonly eventId: string;
   readonly name: string;
   readonly key?: string;
+  readonly tenant?: string;
+  /** It was stored before `tenancy`, and waits for `tenancy.adopt` to give it a tenant. */
+  readonly unadopted?: true;
   readonly status: DeliveryStatus;
   /** How many have started. */
   readonly attempts: number;
@@ -66,6 +71,8 @@ export interface DeliveryFilter {
   /** The event's name. */
   name?: string;
   key?: string | number | bigint;
+  /** `null` matches those with no tenant. Under a tenant, only its own ever match. */
+  tenant?: string | null;
   /** Finished at least this long ago; if it is unfinished, published at least this long ago. */
   olderThan?: Duration;
 }

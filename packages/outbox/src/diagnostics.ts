@@ -7,6 +7,8 @@ export interface OutboxDiagnostic {
   readonly name: string;
   readonly eventId: string;
   readonly key: string | undefined;
+  /** Absent if it has none. */
+  readonly tenant?: string;
   /** Absent for `stored`, as are `attempt` and `publishedAt`. */
   readonly deliveryId?: string;
   readonly attempt?: number;

@@ -39,3 +39,6 @@ export class SilentConnectionError extends OutboxError {
   override readonly name = 'SilentConnectionError';
   readonly code = 'SILENT_CONNECTION';
 }
+
+/** What was asked for has no tenant yet, or this instance has no `tenancy`. A delivery waits, with no attempt counted. */
+export class AwaitsTenantError extends OutboxUsageError {}

@@ -77,6 +77,11 @@ export function storedFormOf(delivery: Delivery, payload: unknown): StoredForm {
   return { version, unchanged: withVersion(text, version) === row.payload };
 }
 
+/** Whether the publisher chose the event's id, which another tenant may then have too. The first release did not note it. */
+export function hasChosenId(delivery: Delivery): boolean {
+  return NONCE.test((delivery as { [ROW]?: StoredEvent })[ROW]?.headers ?? '');
+}
+
 /**
  * A random event id or the nonce makes it unique in the world. A row of the first release with a chosen event id has
  * neither, and is told from another database's by its number and its millisecond. Outside systems remember these keys,

@@ -1,12 +1,12 @@
 import { AsyncResource } from 'node:async_hooks';
 import { Logger } from '@nestjs/common';
-import { TransactionContext } from '@oncommit/core';
-import { Plan, type Database, type Runtime } from '@oncommit/core/internal';
+import { inTenant, outsideTransactions, Plan, type Database, type Runtime } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { installSchema, type SchemaComponent, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Delivery } from '../delivery.js';
 import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
 import { Directory } from '../listeners/directory.js';
+import { PER_TENANT } from '../listeners/limit.js';
 import { Listener, type ListenerDefinition } from '../listeners/listener.js';
 import { Operations } from '../operations/operations.js';
 import { settingsOf, type OutboxOptions, type Settings } from '../options.js';
@@ -21,6 +21,7 @@ import type { Chore } from '../relay/upkeep/upkeep.js';
 import { Watchdog } from '../relay/upkeep/watchdog.js';
 import { Repeater } from '../repeater.js';
 import { CronMethods } from '../schedules/cron-methods.js';
+import { TICK, TIMER } from '../schedules/names.js';
 import { Schedules } from '../schedules/schedules.js';
 import { MemoryScheduleStore } from '../schedules/store/memory/memory-store.js';
 import { SqlScheduleStore } from '../schedules/store/sql-store.js';
@@ -31,6 +32,7 @@ import { tablesOn } from '../schema/tables.js';
 import { memoryStore } from '../store/memory/memory-store.js';
 import { sqlStore } from '../store/sql/sql-store.js';
 import type { Store } from '../store/store.js';
+import { Adopter } from '../tenants/adopter.js';
 
 // Both module formats of this package can load in one process, and must find the same engine.
 const ENGINE = Symbol.for('oncommit.outbox');
@@ -53,6 +55,8 @@ export class Engine {
   readonly relays: RelayControl;
   readonly schedules: Schedules;
   readonly cronMethods: CronMethods;
+  /** Undefined without `tenancy`. */
+  readonly adopter: Adopter | undefined;
 
   /** Each adds headers to every stored event. The publisher's own win. */
   readonly headerSources = new Set<(event: { name: string; id: string }) => Record<string, string> | undefined>();
@@ -112,6 +116,7 @@ export class Engine {
     const timers = new Timers(rows, { settings, database, store, directory, recorder: this.recorder });
     this.schedules = new Schedules(rows, timers, this);
     this.cronMethods = new CronMethods(rows, timers, this.schedules, this);
+    this.adopter = runtime.tenancy && new Adopter(this, [TICK, TIMER]);
     (runtime as RuntimeWithOutbox)[ENGINE] = this;
   }
 
@@ -124,12 +129,12 @@ export class Engine {
   }
 
   /**
-   * Runs `work` free of the caller's transaction, and of whatever else its async context holds. Each of its statements
+   * Runs `work` free of the caller's transaction and tenant, and of whatever else its async context holds. Each of its statements
    * has a deadline.
    */
   background<T>(work: () => T): T {
     return this.origin.runInAsyncScope(() =>
-      TransactionContext.detach(() => this.database.observed(this.watchdog, work)),
+      outsideTransactions(() => this.database.observed(this.watchdog, work)),
     );
   }
 
@@ -144,14 +149,32 @@ export class Engine {
   private async prepare(): Promise<void> {
     this.discover?.();
     await this.install(outboxSchema);
-    await this.database.run(OUTSIDE, () => this.directory.record());
+    await this.outside(async () => {
+      if (this.adopter) await this.adoption.require('tenants', 'A tenant');
+      await this.recordLocal();
+    });
+  }
+
+  /** The first use may come in a tenant's transaction, whose `search_path` or role must not decide where tables are. */
+  private outside<T>(work: () => Promise<T>): Promise<T> {
+    const run = (): Promise<T> => this.database.run(OUTSIDE, work);
+    return this.adopter ? inTenant(undefined, run) : run();
+  }
+
+  private async recordLocal(): Promise<void> {
+    const needy = this.adopter ? undefined : [...this.directory.local.values()].find(isPerTenant);
+    if (!needy) return this.directory.record();
+    this.directory.discard(needy);
+    throw new OutboxUsageError(
+      `The limit of ${needy.label} is perTenant, but TransactionalModule has no tenancy. Add that, or use \`by\`.`,
+    );
   }
 
   /** Migrates or checks another package's tables, as the options say. */
   async install(component: SchemaComponent): Promise<void> {
     const { sql, options } = this;
     if (!sql) return;
-    const { shortfall } = await this.database.run(OUTSIDE, () => installSchema(sql, component, options));
+    const { shortfall } = await this.outside(() => installSchema(sql, component, options));
     if (shortfall === undefined) return;
     this.shortfalls.add(shortfall);
     this.chores.add(this.noticeMigrations);
@@ -182,12 +205,15 @@ export class Engine {
     this.refresher.resume();
     this.announcer.start();
     await this.follow();
-    if (this.settings.relay) await this.relays.start();
+    if (!this.settings.relay) return;
+    await this.adopter?.catchUp();
+    await this.relays.start();
   }
 
   /** Publishing still works afterwards, for the shutdown hooks that come later. */
   async stop(): Promise<void> {
     await this.relays.stop();
+    await this.adopter?.stop();
     await this.background(() => Promise.all([this.refresher.stop(), this.announcer.stop()]));
   }
 
@@ -205,8 +231,8 @@ export class Engine {
 
   async recordListeners(): Promise<void> {
     await this.ready();
-    await this.database.run(OUTSIDE, async () => {
-      await this.directory.record();
+    await this.outside(async () => {
+      await this.recordLocal();
       // A lazy module may load in a request, whose context would else stay with its schedules for good.
       await this.background(() => this.cronMethods.save());
       await this.relay?.attend();
@@ -234,6 +260,10 @@ export class Engine {
     this.clock.clockOffset += Math.ceil(toMilliseconds(duration, 'The time to advance'));
     this.relay?.lookIn(0);
   }
+}
+
+function isPerTenant({ limits }: Listener): boolean {
+  return limits?.grouping?.paths.some((path) => path.startsWith(PER_TENANT)) ?? false;
 }
 
 /** The outbox of an application, if it has one. */

@@ -77,6 +77,7 @@ export class Outbox {
       );
     }
     await this.engine.ready();
+    await this.engine.adopter?.catchUp();
     return this.engine.relays.drain(timeout);
   }
 

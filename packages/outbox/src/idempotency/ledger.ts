@@ -1,6 +1,7 @@
-import type { Scope } from '@oncommit/core/internal';
+import type { Database, Scope } from '@oncommit/core/internal';
 import { IdempotencyInProgressError } from '@oncommit/resilience';
 import { assertSameInput, ignore, waitForKey } from '@oncommit/resilience/internal';
+import { qualifyAs } from '../codec/tenant-text.js';
 import { decodeValue, encodeValue } from '../codec/values.js';
 import type { Settings } from '../options.js';
 import type { IdempotencyKeys, Store } from '../store/store.js';
@@ -9,6 +10,7 @@ import { failureOf, resultOf, type Outcome } from './outcome.js';
 
 /** What a ledger uses of its outbox. */
 export interface LedgerHost {
+  readonly database: Pick<Database, 'runtime'>;
   readonly store: Pick<Store, 'idempotencyKeys'>;
   readonly settings: Pick<Settings, 'limits'>;
 }
@@ -23,23 +25,29 @@ export class Ledger {
   private constructor(
     private readonly keys: IdempotencyKeys,
     private readonly limits: Settings['limits'],
+    private readonly hasTenants: boolean,
   ) {}
 
   static of(host: LedgerHost): Ledger {
     let ledger = ledgers.get(host);
-    if (!ledger) ledgers.set(host, (ledger = new Ledger(host.store.idempotencyKeys, host.settings.limits)));
+    const hasTenants = host.database.runtime.tenancy !== undefined;
+    if (!ledger) ledgers.set(host, (ledger = new Ledger(host.store.idempotencyKeys, host.settings.limits, hasTenants)));
     return ledger;
   }
 
   /** Runs `work` in `scope` and stores its outcome there, unless the key has an outcome already. */
   async once(
-    call: KeyedCall,
+    given: KeyedCall,
     scope: Scope,
     work: () => unknown,
     rollsBackOn: (error: unknown) => boolean,
   ): Promise<unknown> {
+    const call = this.hasTenants ? { ...given, id: qualifyAs(scope.tenant, given.id) } : given;
     if (!call.waits && this.running.get(call.id)?.undone === false) throw new IdempotencyInProgressError();
-    const stored = await waitForKey(call.waits ? scope.database.waitTimeout : 0, () => this.keys.claim(call, scope));
+    // A key from before `tenancy` counts for every tenant.
+    const earlier = this.hasTenants ? await this.keys.read(given.id, scope) : undefined;
+    const patience = call.waits ? scope.database.waitTimeout : 0;
+    const stored = earlier ?? (await waitForKey(patience, () => this.keys.claim(call, scope)));
     if (stored !== 'claimed') {
       assertSameInput(stored.fingerprint, call.fingerprint);
       return call.replay(resultOf(decodeValue(stored.outcome) as Outcome));

@@ -1,6 +1,6 @@
 // For oncommit's own packages, which are released together. Nothing here is a public API.
 export { decodeValue, encodeValue } from '../codec/values.js';
-export { storedFormOf, uuidOf } from '../codec/stored-event.js';
+export { hasChosenId, storedFormOf, uuidOf } from '../codec/stored-event.js';
 export { checkName, toStorable } from '../codec/names.js';
 export { schemaSql, tablesOn } from '../schema/tables.js';
 export {
@@ -31,3 +31,7 @@ export { readLedger } from '../limits/ledger.js';
 export { snoozeOf } from '../listeners/snooze.js';
 export { whole } from '../options.js';
 export { statusesOf } from '../operations/operations.js';
+export { prefixOf, qualify, qualifyAs, tenantField, tenantIn, unqualify } from '../codec/tenant-text.js';
+export { tenantToList } from '../operations/tenant-filter.js';
+export { startsWith } from '../store/sql/common/prefixes.js';
+export { isOwn } from '../tenants/ownership.js';

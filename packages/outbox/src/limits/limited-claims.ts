@@ -102,7 +102,7 @@ export class LimitedClaims implements ClaimSource {
     const { grouping } = this.parts.limits;
     if (!grouping) return ALL;
     let group = this.groups.get(row.id);
-    if (group === undefined) this.groups.set(row.id, (group = groupOf(grouping, row.name, payloadOf(row))));
+    if (group === undefined) this.groups.set(row.id, (group = groupOf(grouping, { ...row, payload: payloadOf(row) })));
     return group;
   };
 }

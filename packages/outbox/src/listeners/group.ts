@@ -1,29 +1,46 @@
 // A group's name is stored with its deliveries, and a bucket's with its permits, so neither may change.
 import { createHash } from 'node:crypto';
+import { tenantIn } from '../codec/tenant-text.js';
 import type { Grouping } from '../store/store.js';
 import { keyAt } from './key-path.js';
-import type { Rule } from './limit.js';
+import { PER_TENANT, type Rule } from './limit.js';
 
 const PLAIN = /^[\w.:-]{0,40}$/;
 const NONE = '?';
 /** Ends the name of a group whose deliveries do not count against a rate. */
 const UNRATED = '!';
 
+/** What decides a delivery's group. */
+interface Member {
+  readonly name: string;
+  readonly payload: unknown;
+  readonly context: string | null;
+}
+
 /**
  * The group of a delivery: the values at its paths, in a short ASCII text. Throws if one of them is neither a string
  * nor a number, unless `what`, which starts the error's message, is left out. Such a value then counts as none.
  */
-export function groupOf({ paths, rated }: Grouping, name: string, payload: unknown, what?: string): string {
-  const parts = paths.map((path) => partOf(payload, path, what));
-  if (rated && !rated.includes(name)) parts.push(UNRATED);
+export function groupOf({ paths, rated }: Grouping, member: Member, what?: string): string {
+  const parts = paths.map((path) => (path.startsWith(PER_TENANT) ? tenantPartOf : partOf)(member, path, what));
+  if (rated && !rated.includes(member.name)) parts.push(UNRATED);
   return parts.join() || NONE;
 }
 
-function partOf(payload: unknown, path: string, what: string | undefined): string {
+function tenantPartOf(member: Member, path: string, what: string | undefined): string {
+  const tenant = tenantIn(member.context);
+  const part = tenant ? shortOf(tenant) : NONE;
+  return path === PER_TENANT ? part : `#${digestOf(`${part},${partOf(member, path.slice(PER_TENANT.length), what)}`)}`;
+}
+
+function shortOf(value: string): string {
+  return PLAIN.test(value) ? `=${value}` : `#${digestOf(value)}`;
+}
+
+function partOf({ payload }: Member, path: string, what: string | undefined): string {
   try {
     const value = keyAt(payload, path, what ?? '');
-    if (value === undefined) return NONE;
-    return PLAIN.test(value) ? `=${value}` : `#${digestOf(value)}`;
+    return value === undefined ? NONE : shortOf(value);
   } catch (error) {
     if (what !== undefined) throw error;
     return NONE;

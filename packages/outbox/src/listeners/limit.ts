@@ -1,3 +1,4 @@
+import { TENANT_MARK } from '@oncommit/core/internal';
 import type { Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { hashOf } from '@oncommit/sql/internal/schema';
@@ -14,6 +15,8 @@ export interface Limit<Payload = any> {
   concurrency?: number;
   /** A path into the payload. Each of its values gets the limit to itself, and they take turns. */
   by?: KeyPath<Payload>;
+  /** Each tenant gets the limit to itself, and they take turns. With `by`, each value of each tenant does. */
+  perTenant?: boolean;
 }
 
 /** One number of a `Limit`. */
@@ -34,6 +37,9 @@ export interface Limits {
   readonly grouping: Grouping | undefined;
 }
 
+/** Starts the path of a limit that is `perTenant`. Its `by`, if any, follows. */
+export const PER_TENANT = TENANT_MARK;
+
 const MOST_PATHS = 8;
 
 /** Undefined if there is nothing to limit. */
@@ -42,7 +48,7 @@ export function limitsOf(
   label: string,
   rateAppliesTo?: readonly string[],
 ): Limits | undefined {
-  const limits = (option === undefined ? [] : [option].flat()).map((limit) => check(limit, label));
+  const limits = (option === undefined ? [] : [option].flat()).map((limit) => withTenantPath(check(limit, label)));
   if (limits.length === 0) return undefined;
   const paths = [...new Set(limits.flatMap(({ by }) => by ?? []))].sort();
   if (paths.length > MOST_PATHS) throw new TypeError(`The limit of ${label} may go by at most ${MOST_PATHS} paths.`);
@@ -67,13 +73,18 @@ export function spanOf(bucket: string): number {
   return parseInt(bucket, 10);
 }
 
+function withTenantPath(limit: Limit): Limit {
+  return limit.perTenant ? { ...limit, by: PER_TENANT + (limit.by ?? '') } : limit;
+}
+
 function check(limit: Limit, label: string): Limit {
   const what = `The limit of ${label}`;
   const example = "such as { rate: { max: 10, per: '1s' }, concurrency: 5, by: 'accountId' }";
   if (typeof limit !== 'object' || limit === null) throw new TypeError(`${what} must be an object, ${example}.`);
-  checkKnown(what, limit, 'rate concurrency by');
-  const { rate, concurrency, by } = limit;
-  if (rate === undefined && concurrency === undefined && by === undefined) {
+  checkKnown(what, limit, 'rate concurrency by perTenant');
+  const { rate, concurrency, by, perTenant = false } = limit;
+  if (typeof perTenant !== 'boolean') throw new TypeError(`The limit.perTenant of ${label} must be true or false.`);
+  if (rate === undefined && concurrency === undefined && by === undefined && !perTenant) {
     throw new TypeError(`${what} needs a rate, a concurrency or a by, ${example}.`);
   }
   if (rate !== undefined && (typeof rate !== 'object' || rate === null)) {

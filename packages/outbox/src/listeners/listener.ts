@@ -1,4 +1,4 @@
-import type { EventDefinition, TransactionOptions } from '@oncommit/core';
+import type { EventDefinition, TransactionOptions, Unadopted } from '@oncommit/core';
 import { Plan, restorePayload } from '@oncommit/core/internal';
 import { type Duration, type RetryPolicy } from '@oncommit/resilience';
 import { RetrySchedule } from '@oncommit/resilience/internal';
@@ -55,6 +55,8 @@ export interface ListenerDefinition extends Omit<ListenOptions, 'key' | 'onDead'
   readonly onDead?: OnDead | ((delivery: Delivery) => OnDead);
   /** The only event names that count against a rate of `limit`. Others do not wait behind them either. */
   readonly rateAppliesTo?: readonly string[];
+  /** What its deliveries are asked about as, in `tenancy.adopt`. Their key is its id, unless `idOf` gives one. */
+  readonly subject?: Pick<Unadopted, 'kind' | 'name'> & { idOf?(name: string, payload: unknown): string | undefined };
   /** Overrides `retry` for one delivery. Asked after each failure. */
   retryFor?(payload: unknown, delivery: Delivery): RetryPolicy | undefined;
   /** Runs after the last attempt, in a new transaction. `true` commits that and completes the delivery. */

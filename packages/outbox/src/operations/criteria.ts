@@ -1,10 +1,13 @@
+import type { Tenancy } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { isStorable } from '../codec/names.js';
 import { decodePayload, headersOf, versionOf } from '../codec/stored-event.js';
+import { plainKeyOf, prefixOf, tenantField, tenantIn } from '../codec/tenant-text.js';
 import type { DeliveryFilter, DeliveryRecord, DeliveryStatus } from '../delivery.js';
 import { milliseconds } from '../options.js';
 import { State, type Row } from '../store/rows.js';
 import type { Criteria } from '../store/store.js';
+import { tenantToList } from './tenant-filter.js';
 
 export const STATES: Readonly<Record<DeliveryStatus, readonly State[]>> = {
   pending: [State.READY, State.SCHEDULED, State.PARKED, State.QUEUED, State.HELD],
@@ -18,10 +21,16 @@ export function statusOf(state: State): DeliveryStatus {
   return (Object.keys(STATES) as DeliveryStatus[]).find((status) => STATES[status].includes(state)) as DeliveryStatus;
 }
 
+export interface Tenants {
+  readonly tenancy: Tenancy | undefined;
+  /** Whether the tables may have tenants. The command line has no `tenancy`, and still reads them. */
+  readonly areStored: boolean;
+}
+
 /** Undefined if nothing can match. A misspelt field is refused, or a bulk change would hit far too much. */
-export function criteriaOf(filter: DeliveryFilter): Criteria | undefined {
+export function criteriaOf(filter: DeliveryFilter, tenants: Tenants): Criteria | undefined {
   if (typeof filter !== 'object' || filter === null) throw new TypeError('A filter must be an object.');
-  checkKnown('The filter', filter, 'listener status eventId name key olderThan');
+  checkKnown('The filter', filter, 'listener status eventId name key tenant olderThan');
   const { listener, eventId, name, status, olderThan } = filter;
   const key = typeof filter.key === 'number' || typeof filter.key === 'bigint' ? String(filter.key) : filter.key;
   const texts = Object.entries({ listener, eventId, name, key }).filter(([, text]) => text !== undefined);
@@ -31,7 +40,12 @@ export function criteriaOf(filter: DeliveryFilter): Criteria | undefined {
   const states = status === undefined ? undefined : [status].flat().flatMap(statesOf);
   if (states?.length === 0 || !texts.every(([, text]) => isStorable(text as string))) return undefined;
   const age = olderThan === undefined ? undefined : milliseconds('olderThan', olderThan);
-  return { listener, eventId, name, key, states, olderThan: age };
+  const criteria = { listener, eventId, name, states, olderThan: age };
+  const tenant = tenantToList(tenants.tenancy, filter.tenant);
+  if (tenant === false) return undefined;
+  if (tenant === undefined) return tenants.areStored ? { ...criteria, plainKey: key } : { ...criteria, key };
+  const prefix = prefixOf(tenant);
+  return { ...criteria, prefix, key: key === undefined ? undefined : prefix + key };
 }
 
 function statesOf(status: DeliveryStatus): readonly State[] {
@@ -45,13 +59,15 @@ export function parseId(id: string): number | undefined {
   return /^[1-9]\d{0,14}$/.test(String(id)) ? Number(id) : undefined;
 }
 
-export function recordOf(row: Row): DeliveryRecord {
+export function recordOf(row: Row, { areStored }: Tenants): DeliveryRecord {
   return {
     id: String(row.id),
     listener: row.listener,
     eventId: row.eventId,
     name: row.name,
-    key: row.key ?? undefined,
+    key: plainKeyOf(row),
+    ...tenantField(row.context),
+    ...(areStored && tenantIn(row.context) === undefined && { unadopted: true }),
     status: statusOf(row.state),
     attempts: row.attempts + Number(row.state === State.RUNNING),
     maxAttempts: row.maxAttempts ?? undefined,

@@ -1,13 +1,16 @@
 import type { Database } from '@oncommit/core/internal';
 import { checkKnown } from '@oncommit/resilience/internal';
+import type { SqlDatabase } from '@oncommit/sql/internal/schema';
 import { isStorable } from '../codec/names.js';
+import { prefixOf } from '../codec/tenant-text.js';
 import type { BulkOptions, DeliveryFilter, DeliveryRecord, DeliveryStatus, FindOptions } from '../delivery.js';
 import { OutboxUsageError } from '../errors.js';
 import { whole } from '../options.js';
 import { wakeKeys } from '../ordering/wake.js';
+import { FEATURES } from '../schema/adoption.js';
 import { State } from '../store/rows.js';
 import type { Action, Criteria, Reference, Store } from '../store/store.js';
-import { criteriaOf, parseId, recordOf, STATES, statusOf } from './criteria.js';
+import { criteriaOf, parseId, recordOf, STATES, statusOf, type Tenants } from './criteria.js';
 
 const BATCH = 500;
 const { pending, completed, dead, cancelled } = STATES;
@@ -28,7 +31,8 @@ export function statusesOf(action: Action): Record<'allowed' | 'usual', Delivery
 /** What operations use of their outbox. */
 export interface OperationsHost {
   readonly store: Pick<Store, 'records' | 'lines' | 'registry'>;
-  readonly database: Pick<Database, 'currentScope'>;
+  readonly database: Pick<Database, 'currentScope' | 'runtime'>;
+  readonly sql: Pick<SqlDatabase, 'has'> | undefined;
   readonly directory: { refresh(): Promise<void>; forget(listener: string): Promise<void> };
   readonly announcer: { ready(listener: string): void; changed(): void };
   /** This instance's relay, while it runs. */
@@ -42,7 +46,7 @@ export class Operations {
   constructor(private readonly host: OperationsHost) {}
 
   async find({ limit = 100, before, ...filter }: FindOptions): Promise<DeliveryRecord[]> {
-    const criteria = criteriaOf(filter);
+    const criteria = await this.criteriaOf(filter);
     const cursor = before === undefined ? undefined : parseId(before);
     if (before !== undefined && cursor === undefined) throw new TypeError("before must be a delivery's id.");
     return this.read(criteria && { ...criteria, before: cursor }, whole('limit', limit, 1, 1000));
@@ -50,21 +54,40 @@ export class Operations {
 
   async get(id: string): Promise<DeliveryRecord | undefined> {
     const number = parseId(id);
-    return (await this.read(number === undefined ? undefined : { id: number }, 1))[0];
+    return (await this.read(number === undefined ? undefined : { ...this.own, id: number }, 1))[0];
   }
 
   private async read(criteria: Criteria | undefined, limit: number): Promise<DeliveryRecord[]> {
     await this.host.ready();
-    return criteria ? (await this.host.store.records.find(criteria, limit)).map(recordOf) : [];
+    return criteria ? (await this.host.store.records.find(criteria, limit)).map((row) => recordOf(row, this.tenants)) : [];
+  }
+
+  private get tenants(): Tenants {
+    const { database, sql } = this.host;
+    const { tenancy } = database.runtime;
+    return { tenancy, areStored: tenancy !== undefined || sql?.has('outbox', FEATURES.tenants) === true };
+  }
+
+  /** Under a tenant, what keeps a search to its deliveries. */
+  private get own(): Criteria {
+    const tenant = this.host.database.runtime.tenancy?.tenant;
+    return tenant === undefined ? {} : { prefix: prefixOf(tenant) };
+  }
+
+  /** The filter is checked at once. What it means depends on the tables, which may not have been read yet. */
+  private async criteriaOf(filter: DeliveryFilter): Promise<Criteria | undefined> {
+    criteriaOf(filter, this.tenants);
+    await this.host.ready();
+    return criteriaOf(filter, this.tenants);
   }
 
   async applyToOne(action: Action, id: string): Promise<boolean> {
     const number = parseId(id);
-    return number !== undefined && (await this.apply(action, { id: number, states: ACTIONS[action].allowed })) > 0;
+    return number !== undefined && (await this.apply(action, { ...this.own, id: number, states: ACTIONS[action].allowed })) > 0;
   }
 
   async applyToAll(action: Action, filter: DeliveryFilter, options?: BulkOptions): Promise<number> {
-    const criteria = criteriaOf(filter);
+    const criteria = await this.criteriaOf(filter);
     checkKnown('A bulk change', options, 'onProgress');
     const { allowed, usual } = ACTIONS[action];
     const states = criteria?.states?.filter((state) => allowed.includes(state)) ?? usual;
@@ -122,6 +145,11 @@ export class Operations {
   }
 
   private async assertKnown(listener: string): Promise<void> {
+    if (this.own.prefix !== undefined) {
+      throw new OutboxUsageError(
+        'A listener serves all tenants, so it cannot be paused, resumed or retired under one. Do that with no tenant.',
+      );
+    }
     await this.host.ready();
     const known = (await this.host.store.registry.listeners()).map(({ id }) => id);
     if (known.includes(listener)) return;

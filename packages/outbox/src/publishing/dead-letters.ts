@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { PublishOptions } from '@oncommit/core';
-import { causesOf, Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
+import { causesOf, inTenant, Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
 import { isStorable } from '../codec/names.js';
 import { decodePayload, headersOf, SCHEDULE_HEADER } from '../codec/stored-event.js';
+import { tenantIn } from '../codec/tenant-text.js';
 import { deadLetterName, type DeadLetter } from '../listeners/dead-letter.js';
 import type { Directory } from '../listeners/directory.js';
 import { digestOf } from '../listeners/group.js';
@@ -24,13 +25,11 @@ export function originOf(options: PublishOptions): Pick<ClaimedRow, 'context'> |
 }
 
 /** A letter's key at `path`. What could not be a key is replaced or left out, where a publisher would be refused. */
-export function letterKeyAt(letter: unknown, path: string): string | undefined {
-  try {
-    const key = keyAt(letter, path, '');
-    return key === undefined || (key.length <= LONGEST_NAME && isStorable(key)) ? key : digestOf(key);
-  } catch {
-    return undefined;
-  }
+export function letterKeyAt(letter: unknown, path: string, qualify: (key: string) => string): string | undefined {
+  const key = readable(() => keyAt(letter, path, ''), undefined);
+  if (key === undefined) return undefined;
+  const fits = key.length <= LONGEST_NAME && isStorable(key);
+  return (fits ? readable(() => qualify(key), undefined) : undefined) ?? qualify(digestOf(key));
 }
 
 export interface Death {
@@ -61,7 +60,12 @@ export class DeadLetters {
   constructor(private readonly parts: DeadLetterParts) {}
 
   /** Safe to repeat. */
-  async markDead(death: Death): Promise<void> {
+  markDead(death: Death): Promise<void> {
+    const tenant = this.parts.database.runtime.tenancy && tenantIn(death.row.context);
+    return tenant ? inTenant(tenant, () => this.markAndPublish(death)) : this.markAndPublish(death);
+  }
+
+  private async markAndPublish(death: Death): Promise<void> {
     const { database, queue, directory, logger } = this.parts;
     const { events } = database.runtime;
     const name = deadLetterName(death.listener);

@@ -11,6 +11,7 @@ import {
 } from '@oncommit/core/internal';
 import { checkName, toStorable } from '../codec/names.js';
 import { encodeHeaders, withVersion } from '../codec/stored-event.js';
+import { plainKeyOf, prefixOf, qualify, qualifyAs, tenantField, tenantIn } from '../codec/tenant-text.js';
 import { decodeValue, encodeValue } from '../codec/values.js';
 import { diagnostics, type OutboxDiagnostic } from '../diagnostics.js';
 import { OutboxUsageError } from '../errors.js';
@@ -107,8 +108,8 @@ export class Recorder implements EventRecorder {
       rows = routes.map(({ listener, path }) => {
         const what = `The key of ${title} for '${listener}'`;
         const key = (path === null ? undefined : keyAt(payload, path, what)) ?? event.key;
-        const group = this.groupFor(listener, name, payload);
-        return { listener, key: key === undefined ? null : this.name(what, key), group, ...content };
+        const group = this.groupFor(listener, { name, payload }, content);
+        return { listener, key: key === undefined ? null : keyIn(content, this.name(what, key)), group, ...content };
       });
     }
     const mustAdopt = version > 1 && rows.length > 0 && !adoption.has('eventVersions');
@@ -119,9 +120,9 @@ export class Recorder implements EventRecorder {
     return this.acceptIfNew(publication, rows, mustAdopt);
   }
 
-  private groupFor(listener: string, name: string, payload: unknown): string | undefined {
+  private groupFor(listener: string, { name, payload }: DirectEvent, { context }: Content): string | undefined {
     const grouping = this.host.directory.groupingOf(listener);
-    return grouping && groupOf(grouping, name, payload, `The limit.by of ${titleOf(name)} for '${listener}'`);
+    return grouping && groupOf(grouping, { name, payload, context }, `The limit.by of ${titleOf(name)} for '${listener}'`);
   }
 
   /** No limit applies, and no code of the application's runs. The relay puts the rows in their groups. */
@@ -140,25 +141,32 @@ export class Recorder implements EventRecorder {
       delay: 0,
       error: null,
     };
-    return routes.map(({ listener, path }) => ({
-      listener,
-      key: path === null ? null : (letterKeyAt(payload, path) ?? null),
-      ...content,
-    }));
+    return routes.map(({ listener, path }) => {
+      const key = path === null ? undefined : letterKeyAt(payload, path, (text) => keyIn(content, text));
+      return { listener, key: key ?? null, ...content };
+    });
   }
 
   /** Answers whether the event is a duplicate. */
   private async acceptIfNew(publication: Publication, rows: readonly NewRow[], mustAdopt: boolean): Promise<boolean> {
     const { event, options, scope } = publication;
-    const { adoption, store, settings } = this.host;
+    const { adoption, settings } = this.host;
     // The window starts when the event falls due, or a long delay would outlast it.
     const window = settings.deduplicationWindow + delayOf(options, event.name);
     const entry: Entry = { rows: [] };
     if (rows.length > 0) scope.enlist(this.writer, entry);
     if (mustAdopt) await adoption.require('eventVersions', `The version of ${titleOf(event.name)}`, scope);
-    if (options.id !== undefined && !(await store.intake.remember(event.name, event.id, window, scope))) return true;
+    if (options.id !== undefined && !(await this.isNew(publication, window))) return true;
     entry.rows = rows;
     return false;
+  }
+
+  /** An id from before `tenancy` counts for every tenant. */
+  private async isNew({ event: { name, id }, scope }: Publication, window: number): Promise<boolean> {
+    const { intake } = this.host.store;
+    if (!this.database.runtime.tenancy) return intake.remember(name, id, window, scope);
+    const own = qualifyAs(scope.tenant, id);
+    return !(await intake.remembers(name, id, scope)) && intake.remember(name, own, window, scope);
   }
 
   /** Stores one delivery in the current transaction, or in one of its own. With `error` it is dead from the start. */
@@ -175,13 +183,13 @@ export class Recorder implements EventRecorder {
       error === undefined ? undefined : Infinity,
     );
     const death = error === undefined ? undefined : { state: State.SKIPPED, error: toStorable(error) };
-    const group = death ? undefined : this.groupFor(listener, event.name, event.payload);
-    await this.enlist({ rows: [{ listener, key, group, ...content, ...death }] });
+    const group = death ? undefined : this.groupFor(listener, event, content);
+    await this.enlist({ rows: [{ listener, key: key === null ? null : keyIn(content, key), group, ...content, ...death }] });
   }
 
   /** Removes a key's deliveries of one name whose delay has not passed, in the current transaction or one of its own. */
   withdraw(listener: string, { key, name }: Omit<Withdrawal, 'listener'>): Promise<void> {
-    return this.enlist({ rows: [], withdrawal: { listener, key, name } });
+    return this.enlist({ rows: [], withdrawal: { listener, key: qualify(this.database, key), name } });
   }
 
   private async enlist(entry: Entry): Promise<void> {
@@ -214,14 +222,16 @@ export class Recorder implements EventRecorder {
     let headers = event.headers ?? {};
     for (const source of event.untraced ? [] : headerSources)
       headers = { ...source({ name, id: eventId }), ...headers };
-    const context: unknown = settings.context?.capture();
+    const captured: unknown = settings.context?.capture();
+    const context = captured === undefined ? null : encode('context', captured);
+    const { tenancy } = this.database.runtime;
     const delay = delayOf(event, name);
     return {
       eventId,
       name,
       payload: withVersion(encode('payload', event.payload), version),
       headers: encodeHeaders(headers, { unchanged, needsNonce: isIdChosen }, (value) => encode('headers', value)),
-      context: context === undefined ? null : encode('context', context),
+      context: tenancy ? prefixOf(tenancy.tenant) + (context ?? '') : context,
       priority: whole(`The priority of ${title}`, priority, -INTEGER),
       maxAttempts:
         maxAttempts === undefined
@@ -249,7 +259,8 @@ export class Recorder implements EventRecorder {
   }
 
   private stored(rows: readonly NewRow[]): void {
-    for (const { state, listener, delay, name, eventId, key } of rows) {
+    for (const row of rows) {
+      const { state, listener, delay, name, eventId } = row;
       if (state === State.READY) this.host.announcer.ready(listener);
       if (state === State.SCHEDULED) this.host.announcer.dueIn(delay);
       if (!diagnostics.hasSubscribers) continue;
@@ -258,10 +269,17 @@ export class Recorder implements EventRecorder {
         listener,
         name,
         eventId,
-        key: key ?? undefined,
+        key: plainKeyOf(row),
+        ...tenantField(row.context),
       } satisfies OutboxDiagnostic);
     }
   }
+}
+
+/** A key belongs to its delivery's tenant. */
+function keyIn({ context }: Pick<Content, 'context'>, key: string): string {
+  const tenant = tenantIn(context);
+  return tenant === undefined ? key : qualifyAs(tenant, key);
 }
 
 /** Only the store's clock can say whether a row's `at` is past. If it is, the row is one that was published now. */

@@ -18,6 +18,10 @@ export type ScheduleOptions<Event extends EventRef = EventRef> = TimingOptions &
 
 /** A schedule as it is stored. */
 export interface ScheduleRecord extends Timing {
+  /** The tenant that it was made under, and that its ticks run under. */
+  readonly tenant?: string;
+  /** It was made before `tenancy`, and waits for `tenancy.adopt` to give it a tenant. */
+  readonly unadopted?: true;
   /** The name of its event. Undefined for a `@DurableCron`. */
   readonly event?: string;
   // eslint-disable-next-line @typescript-eslint/no-explicit-any -- the type depends on the event
@@ -33,6 +37,8 @@ export interface ScheduleRecord extends Timing {
 export interface SchedulesOptions {
   /** The size of a page. Default: all of them. */
   limit?: number;
-  /** The id of the last schedule on the page before. */
-  after?: string;
+  /** The last schedule on the page before. Its id is enough, unless the list has several tenants. */
+  after?: string | Pick<ScheduleRecord, 'id' | 'tenant' | 'unadopted' | 'event'>;
+  /** `null` lists those that were made with no tenant. Under a tenant, only its own are ever listed. */
+  tenant?: string | null;
 }

@@ -1,17 +1,21 @@
-import { checkPayload, definitionOf, nameOf, Plan, type Database, type Scope } from '@oncommit/core/internal';
+import type { Unadopted } from '@oncommit/core';
+import { checkPayload, definitionOf, inTenant, nameOf, Plan, type Database, type Scope } from '@oncommit/core/internal';
 import { checkKnown, ignore } from '@oncommit/resilience/internal';
 import type { SqlDatabase } from '@oncommit/sql/internal/schema';
 import { checkName, isStorable } from '../codec/names.js';
 import { decodePayload, withVersion } from '../codec/stored-event.js';
+import { prefixOf, qualify, tenantField, tenantIn, unqualify } from '../codec/tenant-text.js';
 import { encodeValue } from '../codec/values.js';
 import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
 import type { Directory } from '../listeners/directory.js';
 import { keyAt } from '../listeners/key-path.js';
 import { Listener } from '../listeners/listener.js';
+import { tenantToList } from '../operations/tenant-filter.js';
 import { whole, type Settings } from '../options.js';
 import type { Adoption } from '../schema/adoption.js';
 import { schedulesAddition } from '../schema/schedules.js';
 import type { Store } from '../store/store.js';
+import { isOwn, ownerOf } from '../tenants/ownership.js';
 import { SHARED_TIMERS } from './names.js';
 import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from './schedule.js';
 import type { Definition, ScheduleRow, ScheduleStore } from './store/store.js';
@@ -55,9 +59,10 @@ export class Schedules {
         await adoption.require('eventVersions', `The event's version in ${labelOf(definition.id)}`, scope);
       }
       if (!directory.isRecorded(SHARED_TIMERS)) await this.recordSharedTimers(scope);
-      const { row, now } = await this.rows.reserve(definition.id, scope);
+      const id = await this.storedId(definition.id, scope);
+      const { row, now } = await this.rows.reserve(id, scope);
       refuseDeclared(row);
-      await this.timers.set(definition, row, now, scope);
+      await this.timers.set({ ...definition, id }, row, now, scope);
     });
   }
 
@@ -66,7 +71,7 @@ export class Schedules {
     if (!this.host.isFollowing) await this.host.follow();
     if (!isStorable(id) || !(await this.hasTable())) return false;
     return this.change(async (scope) => {
-      const row = (await this.rows.lock(id, scope))?.row;
+      const row = (await this.rows.lock(await this.storedId(id, scope), scope))?.row;
       refuseDeclared(row);
       if (row) await this.timers.remove(row, scope);
       return row !== undefined;
@@ -74,13 +79,15 @@ export class Schedules {
   }
 
   async list(options: SchedulesOptions): Promise<ScheduleRecord[]> {
-    checkKnown('Outbox.schedules', options, 'limit after');
-    const { after = '' } = options;
+    checkKnown('Outbox.schedules', options, 'limit after tenant');
     const limit = options.limit === undefined ? Infinity : whole('limit', options.limit);
-    if (typeof after !== 'string' || !isStorable(after)) throw new TypeError("after must be a schedule's id.");
+    const { tenancy } = this.host.database.runtime;
+    const tenant = tenantToList(tenancy, options.tenant);
+    const after = cursorOf(options.after, tenant, tenancy !== undefined);
     await this.host.ready();
-    if (!(await this.hasTable())) return [];
+    if (tenant === false || !(await this.hasTable())) return [];
 
+    const prefix = tenant === undefined ? '' : prefixOf(tenant);
     const rows: ScheduleRow[] = [];
     for (
       let page: ScheduleRow[] | undefined;
@@ -88,11 +95,51 @@ export class Schedules {
       rows.push(...page)
     ) {
       page = await this.rows.page(page?.at(-1)?.id ?? after, Math.min(PAGE, limit - rows.length));
+      // A tenant's ids are next to each other.
+      page = page.filter(({ id }) => id.startsWith(prefix));
     }
     const live = (await this.host.store.registry.relays()).filter(({ expired }) => !expired);
     const listeners = new Set(live.flatMap((relay) => Object.keys(relay.listeners)));
     const events = new Set(live.flatMap((relay) => Object.values(relay.listeners).flat()));
-    return rows.map((row) => recordOf(row, row.event === null ? listeners.has(row.id) : events.has(row.event)));
+    return rows.map((row) => ({
+      ...recordOf(row, row.event === null ? listeners.has(row.id) : events.has(row.event)),
+      ...(tenancy && isUnadopted(row) && { unadopted: true }),
+    }));
+  }
+
+  /** Gives the schedules from before `tenancy` their tenants, as far as `tenancy.adopt` knows them. */
+  async adoptAll(onError: (error: unknown) => void): Promise<void> {
+    const { database, directory } = this.host;
+    if (!directory.isRecorded(SHARED_TIMERS) || !(await this.hasTable())) return;
+    for (let page: ScheduleRow[] | undefined; !page || page.length === PAGE;) {
+      page = await this.rows.page(page?.at(-1)?.id ?? '', PAGE);
+      for (const row of page.filter(isUnadopted)) {
+        const tenant = await ownerOf(database, describe(row)).catch((error) => void onError(error));
+        if (tenant === undefined) continue;
+        await inTenant(tenant ?? undefined, () => this.change((scope) => this.move(row.id, scope)));
+      }
+    }
+  }
+
+  /** The id as it is stored. A schedule that this tenant made before `tenancy` is moved there first. */
+  private async storedId(id: string, scope: Scope): Promise<string> {
+    const { database } = this.host;
+    if (!database.runtime.tenancy) return id;
+    const earlier = await this.rows.get(id, scope);
+    if (scope.tenant === undefined) refuseDeclared(earlier);
+    if (earlier && isUnadopted(earlier) && (await isOwn(database, describe(earlier)))) await this.move(id, scope);
+    return qualify(database, id);
+  }
+
+  /** Its old timer has no tenant and will find no row, so it gets a new one for the same tick. */
+  private async move(id: string, scope: Scope): Promise<void> {
+    const earlier = (await this.rows.lock(id, scope))?.row;
+    if (!earlier) return;
+    await this.rows.delete(id, scope);
+    const moved = { ...earlier, id: qualify(this.host.database, id) };
+    if ((await this.rows.reserve(moved.id, scope)).row) return;
+    await this.rows.save(moved, scope);
+    await this.timers.mend(moved, scope);
   }
 
   /**
@@ -169,6 +216,30 @@ export class Schedules {
   }
 }
 
+function isUnadopted({ id, event }: ScheduleRow): boolean {
+  return event !== null && tenantIn(id) === undefined;
+}
+
+function describe({ id, event, payload }: ScheduleRow): Unadopted {
+  return { kind: 'schedule', name: event as string, id, payload: decodePayload(payload as string) };
+}
+
+/** The stored id that a page starts after. `tenant` is whose schedules are listed. */
+function cursorOf(
+  after: SchedulesOptions['after'] = '',
+  tenant: string | null | undefined | false,
+  hasTenants: boolean,
+): string {
+  const last: Partial<ScheduleRecord> = typeof after === 'object' && after ? after : { id: after };
+  if (typeof last.id !== 'string' || !isStorable(last.id)) throw new TypeError("after must be a schedule's id.");
+  if (tenant !== undefined) return prefixOf(tenant || null) + last.id;
+  if (hasTenants && typeof after === 'string' && after !== '') {
+    throw new TypeError('after must be the last schedule itself, since an id alone does not tell its tenant.');
+  }
+  const isQualified = last.tenant !== undefined || (hasTenants && last.event !== undefined && !last.unadopted);
+  return isQualified ? prefixOf(last.tenant) + last.id : last.id;
+}
+
 function refuseDeclared(row: ScheduleRow | undefined): void {
   if (!row || row.event !== null) return;
   throw new OutboxUsageError(
@@ -179,7 +250,8 @@ function refuseDeclared(row: ScheduleRow | undefined): void {
 function recordOf(row: ScheduleRow, attended: boolean): ScheduleRecord {
   const { id, cron, timeZone, missed, overlap, event, payload, nextAt, lastAt } = row;
   return {
-    id,
+    id: unqualify(id),
+    ...tenantField(id),
     cron,
     timeZone,
     missed,

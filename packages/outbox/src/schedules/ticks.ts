@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { Database, Publication, Scope } from '@oncommit/core/internal';
 import { decodePayload, headersOf, SCHEDULE_HEADER, SCHEDULED_AT_HEADER, versionOf } from '../codec/stored-event.js';
+import { qualify, unqualify } from '../codec/tenant-text.js';
 import type { Directory } from '../listeners/directory.js';
 import { keyAt } from '../listeners/key-path.js';
 import { STATES } from '../operations/criteria.js';
@@ -35,7 +36,8 @@ export class Ticks {
   constructor(private readonly parts: TickParts) {}
 
   /** Answers the time of the last tick that any listener got. */
-  store(row: ScheduleRow, due: readonly number[], scope: Scope): Promise<number | undefined> {
+  store(stored: ScheduleRow, due: readonly number[], scope: Scope): Promise<number | undefined> {
+    const row = { ...stored, id: unqualify(stored.id) };
     // Ticks that are stored together overlap each other.
     const times = row.overlap === 'skip' && row.missed !== 'all' ? due.slice(-1) : due;
     return row.event === null ? this.storeForMethod(row, times) : this.storeEvents(row, row.event, times, scope);
@@ -103,7 +105,8 @@ export class Ticks {
 
   /** Other events may share the key, so ticks are told by their header. */
   private async countUnfinished(id: string, line: { listener: string; name: string; key: string }): Promise<number> {
-    const rows = await this.parts.store.records.find({ ...line, states: UNFINISHED }, MOST_TICKS);
+    const key = qualify(this.parts.database, line.key);
+    const rows = await this.parts.store.records.find({ ...line, key, states: UNFINISHED }, MOST_TICKS);
     return rows.filter((row) => headersOf(row)[SCHEDULE_HEADER] === id).length;
   }
 }

@@ -2,6 +2,7 @@
 // are due, moves the row on and stores the next timer. So each tick is stored once, and nothing polls for schedules.
 import { randomUUID } from 'node:crypto';
 import type { Database, Scope } from '@oncommit/core/internal';
+import { qualify, unqualify } from '../codec/tenant-text.js';
 import type { Delivery } from '../delivery.js';
 import type { ListenerDefinition } from '../listeners/listener.js';
 import type { Settings } from '../options.js';
@@ -9,7 +10,7 @@ import type { Recorder } from '../publishing/recorder.js';
 import { Cron } from './cron/cron.js';
 import { Downtime } from './downtime.js';
 import { dueTicks } from './due-ticks.js';
-import { TIMER, timerListenerOf } from './names.js';
+import { SHARED_TIMERS, TIMER, timerListenerOf } from './names.js';
 import type { Definition, Progress, ScheduleRow, ScheduleStore } from './store/store.js';
 import { Ticks, UNFINISHED, type TickParts } from './ticks.js';
 import { labelOf } from './cron/timing.js';
@@ -77,16 +78,19 @@ export class Timers {
     await this.disarm(row);
   }
 
-  private async fire({ key, eventId }: Delivery): Promise<void> {
-    const scope = this.parts.database.currentScope() as Scope;
-    const locked = await this.rows.lock(key as string, scope);
+  private async fire({ key, eventId, listener }: Delivery): Promise<void> {
+    const { database } = this.parts;
+    const scope = database.currentScope() as Scope;
+    // A @DurableCron has no tenant, so its id is stored as it is.
+    const id = listener === SHARED_TIMERS ? qualify(database, key as string) : (key as string);
+    const locked = await this.rows.lock(id, scope);
     if (locked?.row.timer !== eventId) return;
     await this.moveOn(locked.row, await this.catchUp(locked.row, locked.now, scope), scope);
   }
 
   /** An operator may have cancelled or purged the timer. */
-  private async mend(row: ScheduleRow, scope: Scope): Promise<void> {
-    const timer = { listener: timerListenerOf(row), key: row.id, eventId: row.timer, states: UNFINISHED };
+  async mend(row: ScheduleRow, scope: Scope): Promise<void> {
+    const timer = { listener: timerListenerOf(row), key: qualify(this.parts.database, unqualify(row.id)), eventId: row.timer, states: UNFINISHED };
     if ((await this.parts.store.records.references(timer, 1)).length === 0) await this.moveOn(row, row, scope);
   }
 
@@ -104,17 +108,17 @@ export class Timers {
 
   /** Stores a timer, and answers its event id. */
   private async arm(schedule: Definition, time: number): Promise<string> {
-    const timer = { name: TIMER, eventId: randomUUID(), key: schedule.id, at: new Date(time), untraced: true };
+    const timer = { name: TIMER, eventId: randomUUID(), key: unqualify(schedule.id), at: new Date(time), untraced: true };
     await this.parts.recorder.enqueue(timerListenerOf(schedule), timer);
     return timer.eventId;
   }
 
   /** A timer that is due already stays, and does nothing when it runs. */
   private disarm(row: ScheduleRow): Promise<void> {
-    return this.parts.recorder.withdraw(timerListenerOf(row), { key: row.id, name: TIMER });
+    return this.parts.recorder.withdraw(timerListenerOf(row), { key: unqualify(row.id), name: TIMER });
   }
 }
 
 function cronOf(definition: Definition): Cron {
-  return new Cron(definition, labelOf(definition.id));
+  return new Cron(definition, labelOf(unqualify(definition.id)));
 }

@@ -5,7 +5,7 @@ import { hasCode, raw, sql, VERSIONS, type SqlDatabase } from '@oncommit/sql/int
 import { OutboxSchemaError } from '../errors.js';
 
 /** What an older release would ignore, each with the first version of the `outbox` component that honours it. */
-export const FEATURES = { eventVersions: 2, limits: 3, debounce: 3, deadLetters: 3 } as const;
+export const FEATURES = { eventVersions: 2, limits: 3, debounce: 3, deadLetters: 3, tenants: 4 } as const;
 export type Feature = keyof typeof FEATURES;
 
 /** The component whose migration adds the tables of limits. */

@@ -58,6 +58,8 @@ export interface Intake {
    * that is remembering it.
    */
   remember(name: string, id: string, duration: number, scope: Scope): Promise<boolean>;
+  /** Whether the id is remembered. It takes no lock. */
+  remembers(name: string, id: string, scope: Scope): Promise<boolean>;
   /** Forgets up to `limit` ids whose time has passed. */
   forget(limit: number): Promise<number>;
 }
@@ -157,7 +159,14 @@ export interface Criteria {
   readonly name?: string;
   readonly key?: string;
   readonly olderThan?: number;
+  /** How `context` starts. */
+  readonly prefix?: string;
+  /** A key as its publisher gave it, whatever the tenant. */
+  readonly plainKey?: string;
 }
+
+/** The key and context of a delivery that is given its tenant. */
+export type Reassignment = Pick<Row, 'id' | 'key' | 'context'>;
 
 export type Reference = Pick<Row, 'id' | 'listener' | 'key'>;
 export type Action = 'retry' | 'cancel' | 'delete';
@@ -183,6 +192,10 @@ export interface Records {
   /** Acts on those of the rows that are still in one of the states. */
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number>;
   count(): Promise<StateCount[]>;
+  /** The rows that were stored without `tenancy`, oldest first. */
+  unadopted(after: number, limit: number): Promise<Row[]>;
+  /** Changes those of the rows that are still unadopted, whatever their state. */
+  reassign(changes: readonly Reassignment[]): Promise<void>;
 }
 
 /** Event names, each with the path of its key. */
@@ -270,6 +283,8 @@ export type KeyClaimResult = 'claimed' | StoredCall | undefined;
 /** The keys of `@Idempotent`. What is written in a scope is undone with it, so a crash leaves no claim behind. */
 export interface IdempotencyKeys {
   claim(claim: KeyClaim, scope: Scope): Promise<KeyClaimResult>;
+  /** What a finished call has stored under the key. It takes no lock. */
+  read(id: string, scope: Scope): Promise<StoredCall | undefined>;
   complete(claim: KeyClaim, outcome: string, scope: Scope): Promise<void>;
   /** Deletes up to `limit` expired keys, and says how many. */
   purge(limit: number): Promise<number>;

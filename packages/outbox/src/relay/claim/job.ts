@@ -1,5 +1,6 @@
 import type { Scope } from '@oncommit/core/internal';
 import { headersOf, idempotencyKeyOf, ROW } from '../../codec/stored-event.js';
+import { plainKeyOf, tenantIn, withoutCaptured } from '../../codec/tenant-text.js';
 import type { Delivery } from '../../delivery.js';
 import { diagnostics, type OutboxDiagnostic } from '../../diagnostics.js';
 import type { Permit } from '../../limits/holdings.js';
@@ -128,16 +129,16 @@ export class Job {
     this.closed = true;
     this.permit?.cancel();
     this.claim.settled(this.row);
-    if (sizeOf(this.row) > SMALL_ROW) this.row = { ...this.row, payload: '', headers: null, context: null };
+    if (sizeOf(this.row) > SMALL_ROW) this.row = { ...this.row, payload: '', headers: null, context: withoutCaptured(this.row) };
   }
 
   report(step: OutboxDiagnostic['step']): void {
     if (!diagnostics.hasSubscribers) return;
-    const { id: deliveryId, listener, name, eventId, key, attempt, publishedAt } = this.delivery;
+    const { id: deliveryId, listener, name, eventId, key, tenant, attempt, publishedAt } = this.delivery;
     const duration = step === 'started' ? undefined : performance.now() - this.startedAt;
     const error = step === 'retrying' || step === 'dead' ? this.error : undefined;
     const message = { step, listener, name, eventId, key, deliveryId, attempt, publishedAt, duration, error };
-    diagnostics.publish(message satisfies OutboxDiagnostic);
+    diagnostics.publish((tenant === undefined ? message : { ...message, tenant }) satisfies OutboxDiagnostic);
   }
 
   private leaveScope(): void {
@@ -162,6 +163,7 @@ class JobDelivery implements Delivery {
   readonly name: string;
   readonly listener: string;
   readonly key: string | undefined;
+  declare readonly tenant?: string;
   readonly attempt: number;
   readonly maxAttempts: number;
   readonly headers: Delivery['headers'];
@@ -178,7 +180,9 @@ class JobDelivery implements Delivery {
     this.eventId = row.eventId;
     this.name = row.name;
     this.listener = listener.id;
-    this.key = row.key ?? undefined;
+    this.key = plainKeyOf(row);
+    const tenant = tenantIn(row.context);
+    if (tenant) this.tenant = tenant;
     this.attempt = row.attempts + 1;
     this.maxAttempts = row.maxAttempts ?? listener.schedule.maxAttempts;
     this.headers = headersOf(row);

@@ -1,13 +1,15 @@
 import { CommitUnknownError, InvalidPayloadError } from '@oncommit/core';
-import { causesOf, NewerVersionError, type Database, type Scope } from '@oncommit/core/internal';
+import { causesOf, inTenant, NewerVersionError, type Database, type Scope } from '@oncommit/core/internal';
 import { ignore } from '@oncommit/resilience/internal';
+import { capturedIn, tenantIn } from '../../codec/tenant-text.js';
 import { decodeValue } from '../../codec/values.js';
 import type { Delivery } from '../../delivery.js';
-import { LeaseLostError, ListenerTimeoutError, OutboxUsageError } from '../../errors.js';
+import { AwaitsTenantError, LeaseLostError, ListenerTimeoutError, OutboxUsageError } from '../../errors.js';
 import type { Listener } from '../../listeners/listener.js';
 import { snoozeOf } from '../../listeners/snooze.js';
 import type { OutboxContext } from '../../options.js';
 import type { TaskHost } from '../../repeater.js';
+import { awaitsAdoption } from '../../tenants/ownership.js';
 import type { Job, Lane } from '../claim/job.js';
 import type { Watchdog } from '../upkeep/watchdog.js';
 import { ConnectionUse } from './connection-use.js';
@@ -25,6 +27,8 @@ export interface RunHooks {
   readonly interceptors: ReadonlySet<Interceptor>;
   /** For tests: whether to run a delivery, roll it back as a crash would, and run it again. */
   readonly repeat: ((delivery: Delivery) => boolean) | undefined;
+  /** Told of each delivery from before `tenancy`. */
+  readonly adopter: { notice(): void } | undefined;
 }
 
 export interface RunnerParts {
@@ -48,7 +52,7 @@ export class Runner {
   }
 
   run(jobs: readonly Job[]): Promise<void> {
-    return this.observed((use) =>
+    return this.observed(jobs, (use) =>
       jobs.length === 1 ? this.attempt(jobs[0] as Job, 'alone', use) : this.runGroup(jobs, use),
     );
   }
@@ -62,12 +66,32 @@ export class Runner {
     const work: Handler = async (payload) => {
       if (!(await definition.onExhausted?.(error, payload, job.delivery))) throw error;
     };
-    await this.observed((use) => this.attempt(job, 'alone', use, work));
+    await this.observed([job], (use) => this.attempt(job, 'alone', use, work));
   }
 
-  private observed(work: (use: ConnectionUse) => Promise<void>): Promise<void> {
-    const use = new ConnectionUse(this.parts.watchdog);
-    return this.parts.database.observed(use, () => work(use));
+  /** The jobs have one context, and so one tenant. */
+  private observed(jobs: readonly Job[], work: (use: ConnectionUse) => Promise<void>): Promise<void> {
+    const { database, watchdog } = this.parts;
+    const tenant = tenantIn((jobs[0] as Job).row.context);
+    if (database.runtime.tenancy ? tenant === undefined : tenant) return this.leaveWaiting(jobs);
+    const use = new ConnectionUse(watchdog);
+    const run = (): Promise<void> => database.observed(use, () => work(use));
+    return tenant ? inTenant(tenant, run) : run();
+  }
+
+  /** While `tenancy` is being deployed, an instance that has it and one that has not each meet the other's deliveries. */
+  private async leaveWaiting(jobs: readonly Job[]): Promise<void> {
+    const { adopter } = this.parts.hooks;
+    adopter?.notice();
+    const error = adopter
+      ? awaitsAdoption('A delivery')
+      : new AwaitsTenantError('A delivery has a tenant, and this instance has no tenancy. Deploy it with that option.');
+    const lanes = new Set<Lane>();
+    for (const job of jobs) {
+      job.outcome = lanes.has(job.lane) ? undefined : 'postponed';
+      job.error = error;
+      lanes.add(job.lane);
+    }
   }
 
   private async runGroup(jobs: readonly Job[], use: ConnectionUse): Promise<void> {
@@ -134,7 +158,7 @@ export class Runner {
   private noteFailure(job: Job, error: unknown, isRead: boolean, connectionTrouble: unknown): void {
     job.error = connectionTrouble ?? error;
     if (job.withdrawn) return;
-    if (connectionTrouble !== undefined || error instanceof NewerVersionError) job.outcome = 'postponed';
+    if (connectionTrouble !== undefined || error instanceof NewerVersionError || error instanceof AwaitsTenantError) job.outcome = 'postponed';
     else if (snoozeOf(error) !== undefined) job.outcome = 'snoozed';
     else if (!isRead && error instanceof InvalidPayloadError) job.outcome = 'unreadable';
     else if (error instanceof LeaseLostError) this.parts.logger.warn(error.message);
@@ -164,9 +188,10 @@ export class Runner {
     return wrap(restore ? [...wrappers, restore] : wrappers, transact, this.listener.label);
   }
 
-  private restorerOf({ row: { context: captured } }: Job): Wrapper | undefined {
+  private restorerOf({ row }: Job): Wrapper | undefined {
     const { context } = this.parts;
-    return captured !== null && context ? (run) => context.restore(decodeValue(captured), run) : undefined;
+    const captured = context && capturedIn(row);
+    return context && captured !== undefined ? (run) => context.restore(decodeValue(captured), run) : undefined;
   }
 }
 

@@ -1,4 +1,5 @@
-import { NewerVersionError } from '@oncommit/core/internal';
+import { NewerVersionError, tenantNote } from '@oncommit/core/internal';
+import { AwaitsTenantError } from '../../errors.js';
 import type { Listener } from '../../listeners/listener.js';
 import { snoozeOf } from '../../listeners/snooze.js';
 import { LONGEST_DURATION, type Settings } from '../../options.js';
@@ -87,7 +88,7 @@ export class Outcomes {
   /** A payload for newer code may wait long for a deploy, so it is looked at less often as it ages. */
   private pauseFor({ error, row }: Job): number {
     const { retryPause, lease } = this.parts.settings;
-    const age = error instanceof NewerVersionError ? Date.now() - row.publishedAt : 0;
+    const age = error instanceof NewerVersionError || error instanceof AwaitsTenantError ? Date.now() - row.publishedAt : 0;
     // Doubling gives few different pauses, and jobs with the same one are stored by one statement.
     let pause = retryPause;
     while (pause < age / 10 && 2 * pause <= lease) pause *= 2;
@@ -100,8 +101,8 @@ export class Outcomes {
     job.forgetAttempt();
   }
 
-  private describe({ delivery: { id, name, attempt } }: Job): string {
-    return `Delivery ${id} of ${JSON.stringify(name)} to ${this.listener.label} (attempt ${attempt})`;
+  private describe({ delivery: { id, name, tenant, attempt } }: Job): string {
+    return `Delivery ${id} of ${JSON.stringify(name)} to ${this.listener.label}${tenantNote(tenant)} (attempt ${attempt})`;
   }
 }
 

@@ -26,6 +26,11 @@ export class SqlScheduleStore implements ScheduleStore {
     this.table = db.table('schedules');
   }
 
+  async get(id: string, scope: Scope): Promise<ScheduleRow | undefined> {
+    const statement = sql`SELECT ${COLUMNS} FROM ${this.table} WHERE id = ${id} AND timer IS NOT NULL`;
+    return (await this.db.query<Columns>(statement, scope)).rows.map(toRow)[0];
+  }
+
   async lock(id: string, scope: Scope): ReturnType<ScheduleStore['lock']> {
     const { db, table } = this;
     const statement = sql`SELECT ${COLUMNS}, ${db.now} AS moment FROM ${table} WHERE id = ${id} ${db.forUpdate}`;

@@ -1,5 +1,5 @@
 import type { Scope } from '@oncommit/core/internal';
-import type { IdempotencyKeys, KeyClaim, KeyClaimResult } from '../store.js';
+import type { IdempotencyKeys, KeyClaim, KeyClaimResult, StoredCall } from '../store.js';
 import type { TransactionalMap } from './transactional-map.js';
 
 export interface KnownKey {
@@ -23,6 +23,12 @@ export class MemoryIdempotencyKeys implements IdempotencyKeys {
     }
     this.keys.set(id, { fingerprint, expiresAt: Infinity }, scope);
     return 'claimed';
+  }
+
+  async read(id: string, scope: Scope): Promise<StoredCall | undefined> {
+    const known = this.keys.get(id, scope);
+    if (!known?.outcome || known.expiresAt <= this.now()) return undefined;
+    return { fingerprint: known.fingerprint, outcome: known.outcome };
   }
 
   async complete({ id, fingerprint, ttl }: KeyClaim, outcome: string, scope: Scope): Promise<void> {

@@ -56,6 +56,10 @@ export class MemoryIntake implements Intake {
     return true;
   }
 
+  async remembers(name: string, id: string, scope: Scope): Promise<boolean> {
+    return (this.ids.get(pairOf(name, id), scope)?.expiresAt ?? 0) > this.now();
+  }
+
   async forget(limit: number): Promise<number> {
     const now = this.now();
     return this.ids.purge(({ expiresAt }) => expiresAt <= now, limit);

@@ -1,5 +1,6 @@
+import { plainKeyOf, tenantIn } from '../../codec/tenant-text.js';
 import { State, Suspicion, type Row } from '../rows.js';
-import type { Action, Criteria, Records, Reference, StateCount } from '../store.js';
+import type { Action, Criteria, Reassignment, Records, Reference, StateCount } from '../store.js';
 import { pairOf, type MemoryRow, type MemoryTable } from './memory-table.js';
 
 export class MemoryRecords implements Records {
@@ -17,7 +18,7 @@ export class MemoryRecords implements Records {
     return this.matching(criteria).slice(0, limit);
   }
 
-  private matching({ before = Infinity, after = 0, states, olderThan, ...exact }: Criteria): MemoryRow[] {
+  private matching({ before = Infinity, after = 0, states, olderThan, prefix, plainKey, ...exact }: Criteria): MemoryRow[] {
     const latest = olderThan === undefined ? Infinity : this.now() - olderThan;
     const fields = Object.entries(exact).filter(([, value]) => value !== undefined);
     const rows = exact.id === undefined ? [...this.table.rows.values()] : this.table.withIds([exact.id]);
@@ -27,8 +28,21 @@ export class MemoryRecords implements Records {
         row.id > after &&
         (states?.includes(row.state) ?? true) &&
         (row.finishedAt ?? row.publishedAt) <= latest &&
+        (prefix === undefined || row.context?.startsWith(prefix)) &&
+        (plainKey === undefined || plainKeyOf(row) === plainKey) &&
         fields.every(([field, value]) => row[field as keyof Row] === value),
     );
+  }
+
+  async unadopted(after: number, limit: number): Promise<Row[]> {
+    const rows = this.matching({ after }).filter(isUnadopted);
+    return rows.slice(0, limit).map((row) => ({ ...row }));
+  }
+
+  async reassign(changes: readonly Reassignment[]): Promise<void> {
+    for (const { id, key, context } of changes) {
+      for (const row of this.table.withIds([id]).filter(isUnadopted)) this.table.update(row, { key, context });
+    }
   }
 
   async apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number> {
@@ -70,4 +84,8 @@ export class MemoryRecords implements Records {
     }
     return [...counts.values()];
   }
+}
+
+function isUnadopted({ context }: Row): boolean {
+  return tenantIn(context) === undefined;
 }

@@ -25,6 +25,10 @@ export class MemoryScheduleStore implements ScheduleStore {
     contentsOfAdapters.set(adapter, this.contents);
   }
 
+  async get(id: string, scope: Scope): Promise<ScheduleRow | undefined> {
+    return this.contents.rows.get(id, scope);
+  }
+
   async lock(id: string, scope: Scope): ReturnType<ScheduleStore['lock']> {
     const { row, now } = await this.reserve(id, scope);
     return row && { row, now };

@@ -21,8 +21,7 @@ export abstract class SqlIdempotencyKeys extends Tables implements IdempotencyKe
     return sql`UPDATE ${this.keys} SET outcome = ${outcome}, expires_at = ${this.now} + ${ttl} WHERE id = ${id}`;
   }
 
-  /** What another call has stored under the key, if it has finished. */
-  protected async read(id: string, scope: Scope): Promise<StoredCall | undefined> {
+  async read(id: string, scope: Scope): Promise<StoredCall | undefined> {
     const statement = sql`SELECT fingerprint, outcome FROM ${this.keys} WHERE id = ${id} AND expires_at > ${this.now}`;
     return storedCallOf((await this.select(statement, scope))[0]);
   }

@@ -23,6 +23,12 @@ export abstract class SqlIntake extends Tables implements Intake {
     return Number(clock?.moment);
   }
 
+  async remembers(name: string, id: string, scope: Scope): Promise<boolean> {
+    const statement = sql`SELECT 1 AS known FROM ${this.eventIds}
+      WHERE name = ${name} AND event_id = ${id} AND expires_at > ${this.now}`;
+    return (await this.select(statement, scope)).length > 0;
+  }
+
   async forget(limit: number): Promise<number> {
     const { db } = this;
     return (await db.transaction(() => db.query(this.deleteExpiredIds(limit)))).rowCount;

@@ -1,10 +1,14 @@
+import { TENANT_MARK } from '@oncommit/core/internal';
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, Suspicion, type Row } from '../../rows.js';
-import type { Action, Criteria, Records, Reference, StateCount } from '../../store.js';
+import type { Action, Criteria, Reassignment, Records, Reference, StateCount } from '../../store.js';
 import { CONTENT, SUMMARY, toRow } from './columns.js';
+import { endsWith, startsWith } from './prefixes.js';
 import { DEAD, numbers, READY, SCHEDULED, Tables } from './tables.js';
 
 export const RECORD = sql`${SUMMARY}, ${CONTENT}, state, listener, error, finished_at`;
+
+const UNADOPTED = sql`(context IS NULL OR NOT ${startsWith(raw('context'), TENANT_MARK)})`;
 
 /** The columns of a `StateCount` as of `moment`, for a statement that groups by state and listener. */
 export function countsAt(moment: number): Sql {
@@ -44,7 +48,7 @@ export abstract class SqlRecords extends Tables implements Records {
 
   /** A table and a WHERE clause. */
   protected matching(criteria: Criteria, table = this.deliveries): Sql {
-    const { id, before, after, states, listener, eventId, name, key, olderThan } = criteria;
+    const { id, before, after, states, listener, eventId, name, key, olderThan, prefix, plainKey } = criteria;
     const stated = [
       raw('1 = 1'),
       id !== undefined && sql`id = ${id}`,
@@ -55,11 +59,27 @@ export abstract class SqlRecords extends Tables implements Records {
       eventId !== undefined && sql`event_id = ${eventId}`,
       name !== undefined && sql`name = ${name}`,
       key !== undefined && sql`ordering_key = ${key}`,
+      plainKey !== undefined && sql`(ordering_key = ${plainKey} OR ${endsWith(raw('ordering_key'), TENANT_MARK + plainKey)})`,
+      prefix !== undefined && startsWith(raw('context'), prefix),
       olderThan !== undefined && sql`COALESCE(finished_at, published_at) <= ${this.now} - ${olderThan}`,
     ].filter((condition) => condition !== false);
     const conditions = list(stated, ' AND ');
     const inOneLine = listener !== undefined && key !== undefined && states?.every((state) => state <= State.DEAD);
     return inOneLine ? this.inLine(listener, key, conditions) : sql`${table} WHERE ${conditions}`;
+  }
+
+  async unadopted(after: number, limit: number): Promise<Row[]> {
+    const statement = sql`SELECT ${RECORD} FROM ${this.deliveries} WHERE id > ${after} AND ${UNADOPTED}
+      ORDER BY id LIMIT ${raw(limit)}`;
+    return (await this.select(statement)).map(toRow);
+  }
+
+  async reassign(changes: readonly Reassignment[]): Promise<void> {
+    const byId = (field: 'key' | 'context'): Sql =>
+      list(changes.map((change) => sql`WHEN ${raw(change.id)} THEN ${change[field]}`), ' ');
+    await this.change(sql`UPDATE ${this.deliveries}
+      SET ordering_key = CASE id ${byId('key')} END, context = CASE id ${byId('context')} END
+      WHERE id IN (${numbers(changes.map(({ id }) => id))}) AND ${UNADOPTED}`);
   }
 
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number> {
