@@ -11,6 +11,8 @@ export interface SendDiagnostic {
   readonly type: string;
   readonly id: string;
   readonly key: string | undefined;
+  /** Absent if there is none. */
+  readonly tenant?: string;
   /** A subscriber to `start` may change them, to pass its own `traceparent` on. */
   readonly headers: Record<string, string>;
   readonly error?: unknown;
@@ -26,6 +28,8 @@ export interface ReceiveDiagnostic {
   readonly type: string | undefined;
   readonly id: string | undefined;
   readonly key: string | undefined;
+  /** Absent if there is none. */
+  readonly tenant?: string;
   /** Those of the local event. A subscriber to `start` may change them. */
   readonly headers: Record<string, string>;
   readonly result?: Receipt;

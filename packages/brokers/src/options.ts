@@ -31,6 +31,8 @@ export interface OutboundRoute {
   condition?: (payload: any, delivery: Delivery) => boolean | Promise<boolean>;
   /** A path into the payload, such as `'order.id'`. Default: the key that the event was published with. */
   key?: string;
+  /** `true` sends each event's tenant along, as the attribute `oncommittenant`. */
+  tenant?: boolean;
   /** How many messages may await the broker's confirmation. Default 256. */
   concurrency?: number;
   /** Bounds its sends across all instances, as a listener's `limit` does. */
@@ -58,6 +60,8 @@ export interface InboundRoute {
   map?: (body: any, message: ReceivedMessage) => MappedMessage | undefined | Promise<MappedMessage | undefined>;
   /** Reads each body: into a CloudEvent, or into what `map` gets. Default: JSON. */
   parse?: (bytes: Buffer) => unknown;
+  /** `true` publishes each message under the tenant that it names. Set it only if you trust every sender with that. */
+  tenant?: boolean;
   /** What becomes of an event that `events` does not list. Default `'dead'`. */
   unlisted?: 'dead' | 'ignore';
   /** The most messages that are unacknowledged at once. Default 100. */
@@ -81,6 +85,8 @@ export interface MappedMessage {
   id?: string | number | bigint;
   /** Such as the entity's id. Default: the message's key at the broker. */
   key?: string | number | bigint;
+  /** Counts only on a route with `tenant: true`. */
+  tenant?: string;
   /** Who sent it. Default: the route's id. */
   source?: string;
   headers?: Readonly<Record<string, string>>;

@@ -111,14 +111,10 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
       this.joinContexts(),
       this.implicit.install(),
       // A fork does not know that it is in a transaction, and would read from a replica.
-      overrideMethod(
-        driver,
-        'getConnection',
-        (original) => (type) => {
-          const gate = type === 'read' && this.hasReplicas ? this.gate() : undefined;
-          return original(gate?.transactional || gate?.setsTenant ? 'write' : type);
-        },
-      ),
+      overrideMethod(driver, 'getConnection', (original) => (type) => {
+        const gate = type === 'read' && this.hasReplicas ? this.gate() : undefined;
+        return original(gate?.transactional || gate?.setsTenant ? 'write' : type);
+      }),
       overrideMethod(
         driver,
         'convertException',

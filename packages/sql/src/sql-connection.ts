@@ -1,5 +1,11 @@
 import type { EventEmitter } from 'node:events';
-import { TransactionSetupError, type AdapterConnection, type BeginOptions, type Damage, type SqlResult } from '@oncommit/core';
+import {
+  TransactionSetupError,
+  type AdapterConnection,
+  type BeginOptions,
+  type Damage,
+  type SqlResult,
+} from '@oncommit/core';
 import { causesOf, ignore } from '@oncommit/core/internal';
 import type { Dialect } from './dialect.js';
 

@@ -6,12 +6,16 @@ export interface RecordedTransaction {
   /** The `Class.method` that owned it. */
   readonly method: string;
   readonly connection: string;
+  /** Absent if it had none. */
+  readonly tenant?: string;
   readonly status: CompletionStatus;
 }
 
 /** A published event. It is `'pending'` while its transaction is open. */
 export interface RecordedEvent<Payload = unknown> extends Omit<EventMeta, 'status'> {
   readonly payload: Payload;
+  /** Absent if it has none. */
+  readonly tenant?: string;
   readonly status: CompletionStatus | 'pending';
 }
 
@@ -31,7 +35,8 @@ export class Recording {
     runtime.monitor.observer = (step, scope) => {
       earlier?.(step, scope);
       const status = scope.parent ? undefined : STATUS_AFTER[step];
-      if (status) this.transactions.push({ method: scope.label, connection: scope.database.name, status });
+      if (status)
+        this.transactions.push({ method: scope.label, connection: scope.database.name, ...tenantOf(scope), status });
     };
     runtime.events.observers.add((publication) => this.published.push(publication));
   }
@@ -40,11 +45,15 @@ export class Recording {
     return this.published.map(({ event, payload, scope }) => {
       const { state } = scope.owner();
       const status = state === 'committed' || state === 'rolled-back' || state === 'unknown' ? state : 'pending';
-      return { ...event, payload, status };
+      return { ...event, payload, ...tenantOf(scope), status };
     });
   }
 
   clear(): void {
     this.transactions.length = this.published.length = 0;
   }
+}
+
+function tenantOf({ tenant }: Scope): { tenant?: string } {
+  return tenant === undefined ? {} : { tenant };
 }

@@ -57,9 +57,11 @@ export class TransactionalTester {
     this.assertEnded('rolled-back', method);
   }
 
-  /** What was published, with its outcome: every event, or those of one name. */
+  /** What was published, with its outcome: every event, or those of one name. Under a tenant, only its own. */
   events<Event extends EventRef>(event?: Event): RecordedEvent<PayloadOf<Event>>[] {
-    const all = this.recording.events as RecordedEvent<PayloadOf<Event>>[];
+    const tenant = this.runtime.tenancy?.tenant;
+    const recorded = this.recording.events as RecordedEvent<PayloadOf<Event>>[];
+    const all = recorded.filter((one) => tenant === undefined || one.tenant === tenant);
     if (event === undefined) return all;
     const named = all.filter(({ name }) => name === nameOf(event));
     return named.map((each) => ({ ...each, payload: revivePayload(event, each.payload) as PayloadOf<Event> }));

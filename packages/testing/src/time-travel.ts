@@ -1,3 +1,4 @@
+import { inTenant } from '@oncommit/core/internal';
 import type { Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 
@@ -12,7 +13,7 @@ export async function travel(outbox: Outbox, milliseconds: number): Promise<void
     const now = Date.now() + engine.clockOffset;
     await outbox.drain();
     if (engine.clockOffset >= destination) return;
-    const untilDue = (await nextDueTime(outbox, now)) - now + 1;
+    const untilDue = (await inTenant(undefined, () => nextDueTime(outbox, now))) - now + 1;
     // Each span of a rate starts where the last one ended, so a step that went too far would add up.
     const untilOpen = (await engine.store.permits.nextOpening(now)) - Date.now() - engine.clockOffset;
     await engine.advanceTime(Math.max(0, Math.min(destination - engine.clockOffset, untilDue, untilOpen)));

@@ -1,6 +1,7 @@
 import type { EventDefinition, EventRef } from '@oncommit/core';
 import {
   checkPayload,
+  checkTenant,
   nameOf,
   NewerVersionError,
   storedAs,
@@ -21,10 +22,11 @@ interface LocalEvent {
 }
 
 /** What is to be done with a message. */
-export type Decoded =
+export type Decoded = { readonly tenant?: string | undefined } & (
   | ({ readonly kind: 'publish'; readonly event: ReadEvent } & LocalEvent)
   | { readonly kind: 'ignored' | 'duplicate'; readonly event?: ReadEvent }
-  | { readonly kind: 'dead'; readonly event?: ReadEvent; readonly error: unknown };
+  | { readonly kind: 'dead'; readonly event?: ReadEvent; readonly error: unknown }
+);
 
 /** Reads and validates the messages of one route. It needs no database. */
 export class Decoder {
@@ -45,9 +47,11 @@ export class Decoder {
   /** Rejects only when the route's own functions ask for a retry, or the message must wait for newer code. */
   async decode(message: ReceivedMessage): Promise<Decoded> {
     let event: ReadEvent | undefined;
+    let tenant: string | undefined;
     try {
       event = await readMessage(message, this.route);
       if (!event) return { kind: 'ignored' };
+      if (this.route.tenant && event.tenant != null) tenant = checkTenant(event.tenant, 'Its tenant');
       const local = this.accepted.get(event.type);
       if (local === undefined) {
         if (this.route.unlisted === 'ignore') return { kind: 'ignored', event };
@@ -55,10 +59,10 @@ export class Decoder {
       }
       const name = nameOf(local);
       if (this.isEcho(event, name)) return { kind: 'duplicate', event };
-      return { kind: 'publish', event, ...(await this.toLocal(local, event)) };
+      return { kind: 'publish', event, tenant, ...(await this.toLocal(local, event)) };
     } catch (error) {
       if (error instanceof RetryableError || error instanceof NewerVersionError) throw error;
-      return { kind: 'dead', event, error };
+      return { kind: 'dead', event, tenant, error };
     }
   }
 

@@ -1,5 +1,5 @@
 import { Logger } from '@nestjs/common';
-import { Plan, type Database } from '@oncommit/core/internal';
+import { inTenant, Plan, tenantNote, type Database } from '@oncommit/core/internal';
 import { UnstorableEventError } from '@oncommit/outbox';
 import type { Engine } from '@oncommit/outbox/internal';
 import { randomUUID } from 'node:crypto';
@@ -14,6 +14,8 @@ import { Decoder, type Decoded } from './decoder.js';
 import type { Receipt } from '../receipt.js';
 
 type Headers = Record<string, string>;
+
+const OWN_TRANSACTION = new Plan('Retrying a dead letter', { propagation: 'REQUIRES_NEW' });
 
 /** Turns the messages of one route into local events or dead letters. Each step is safe to repeat. */
 export class MessageWriter {
@@ -32,16 +34,23 @@ export class MessageWriter {
     this.system = route.topic === undefined ? undefined : (route.transport ?? options.transport)?.name;
   }
 
-  /** Stores the messages in order, in one transaction. `committing` is called when only the commit is left. */
+  /** Stores the messages in order, in one transaction for each tenant. `committing` is called when only the commit is left. */
   async store(messages: readonly ReceivedMessage[], committing?: () => void): Promise<Receipt[]> {
     const batch: [ReceivedMessage, Decoded][] = [];
     for (const message of messages) batch.push([message, await this.decoder.decode(message)]);
-    return this.commit(batch, committing);
+    const receipts = new Map<Decoded, Receipt | undefined>();
+    for (const tenant of new Set(batch.map(([, decoded]) => decoded.tenant))) {
+      const own = batch.filter(([, decoded]) => decoded.tenant === tenant);
+      const stored = await under(tenant, () => this.commit(own, committing));
+      own.forEach(([, decoded], index) => receipts.set(decoded, stored[index]));
+    }
+    return batch.map(([, decoded]) => receipts.get(decoded) as Receipt);
   }
 
   /** Keeps a message as a dead letter, although it could be read. */
   async giveUp(message: ReceivedMessage, error: unknown): Promise<Receipt> {
-    return (await this.commit([[message, { kind: 'dead', error }]]))[0] as Receipt;
+    const decoded = this.route.tenant ? await this.decoder.decode(message).catch(() => undefined) : undefined;
+    return (await under(decoded?.tenant, () => this.commit([[message, { kind: 'dead', error }]])))[0] as Receipt;
   }
 
   /** The listener of the route's dead letters, which `outbox.retry` runs. If it throws, the letter is dead again. */
@@ -49,7 +58,12 @@ export class MessageWriter {
     const message = fromDeadLetter(letter);
     const decoded = await this.decoder.decode(message);
     if (decoded.kind === 'dead') throw decoded.error;
-    if (decoded.kind === 'publish') await this.publish(message, decoded, decoded.event.headers);
+    if (decoded.kind !== 'publish') return;
+    const publish = (): Promise<Receipt> => this.publish(message, decoded, decoded.event.headers);
+    // A message that could not be read was kept with no tenant. Its id keeps it from being stored twice.
+    const { tenant } = decoded;
+    if (tenant === undefined || tenant === this.database.currentScope()?.tenant) await publish();
+    else await inTenant(tenant, () => this.database.run(OWN_TRANSACTION, publish));
   }
 
   private get database(): Database {
@@ -65,7 +79,10 @@ export class MessageWriter {
     });
     for (const { outcome, eventId } of stored) {
       // The reason is not logged: a schema's or a map's error may quote the payload.
-      if (outcome === 'dead') this.logger.error(`${this.plan.label} kept a dead letter, with the event id ${eventId}.`);
+      if (outcome === 'dead')
+        this.logger.error(
+          `${this.plan.label} kept a dead letter${tenantNote(batch[0]?.[1].tenant)}, with the event id ${eventId}.`,
+        );
     }
     return stored;
   }
@@ -73,8 +90,18 @@ export class MessageWriter {
   private async addObserved(message: ReceivedMessage, decoded: Decoded): Promise<Receipt> {
     const headers = { ...decoded.event?.headers };
     if (!isObserved(receipts)) return this.add(message, decoded, headers);
+    const tenant = this.database.currentScope()?.tenant;
     const { type, id, key = message.key } = decoded.event ?? {};
-    const context = { route: this.route.id, system: this.system, topic: this.route.topic, type, id, key, headers };
+    const context = {
+      route: this.route.id,
+      system: this.system,
+      topic: this.route.topic,
+      type,
+      id,
+      key,
+      headers,
+      ...(tenant !== undefined && { tenant }),
+    };
     return (await receipts.tracePromise(() => this.add(message, decoded, headers), context)) as unknown as Receipt;
   }
 
@@ -122,4 +149,8 @@ export class MessageWriter {
     await this.engine.enqueueDead(this.route.id, { name: DEAD_LETTER, payload: letter, eventId }, letter.reason);
     return { outcome: 'dead', eventId, reason: letter.reason };
   }
+}
+
+function under<T>(tenant: string | undefined, work: () => T): T {
+  return tenant === undefined ? work() : inTenant(tenant, work);
 }

@@ -41,6 +41,7 @@ function fromMapped(mapped: MappedMessage, message: ReceivedMessage, route: Inbo
     id: textOf(mapped, 'id') ?? (message.id || undefined),
     type: mapped.name,
     key: textOf(mapped, 'key'),
+    tenant: mapped.tenant,
     data: mapped.data,
     headers: textHeaders({ traceparent, tracestate, ...mapped.headers }),
   };

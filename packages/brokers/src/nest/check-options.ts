@@ -7,10 +7,10 @@ import { isVersion } from '../wire/wire-event.js';
 const URI_REFERENCE = /^([\w\-.~:/?#@!$&'()*+,;=]|%[\da-f]{2})+$/i;
 /** The most that RabbitMQ's prefetch can express. */
 const MOST_IN_FLIGHT = 65_535;
-const SHARED = 'id events topic transport map retry';
+const SHARED = 'id events topic transport map retry tenant';
 
 /** Refuses at start-up what would otherwise fail at the first message, or never send one. */
-export function checkOptions(options: BrokersOptions): void {
+export function checkOptions(options: BrokersOptions, hasTenancy: boolean): void {
   const { source, transport, outbound = [], inbound = [] } = options ?? {};
   if (typeof source !== 'string' || !URI_REFERENCE.test(source)) {
     throw new BrokerSetupError(`BrokersModule needs a source: a name or URI with no spaces, such as 'orders'.`);
@@ -24,6 +24,8 @@ export function checkOptions(options: BrokersOptions): void {
     if (!isText(route.id)) throw new BrokerSetupError('Each route of BrokersModule needs an id.');
     need(route, !ids.has(route.id), 'an id that no other route has');
     ids.add(route.id);
+    need(route, typeof (route.tenant ?? false) === 'boolean', 'true or false as its tenant');
+    need(route, hasTenancy || !route.tenant, 'the tenancy option of TransactionalModule, to carry a tenant');
     const events = typeof route.events === 'object' ? Object.values(route.events ?? {}) : [];
     const isDefinition = !Array.isArray(route.events) && isText(Reflect.get(Object(route.events), 'name'));
     need(route, events.length > 0 && !isDefinition, 'a list of events');

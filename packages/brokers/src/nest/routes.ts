@@ -25,7 +25,7 @@ export class Routes implements OnModuleInit, OnApplicationBootstrap, OnApplicati
     discovery: Discovery,
     shutdown: Shutdown,
   ) {
-    checkOptions(options);
+    checkOptions(options, engine.database.runtime.tenancy !== undefined);
     const { inbound = [] } = options;
     this.writers = inbound.map((route) => new MessageWriter(route, options, engine));
     this.inbox = new Inbox(new Map(this.writers.map((writer) => [writer.route.id, new RetryingWriter(writer)])));

@@ -70,6 +70,7 @@ function toWireEvent(attributes: Attributes, data: unknown): WireEvent {
     id: required('id'),
     type: required('type'),
     key: textHeaders({ key: attributes.partitionkey }).key,
+    ...(attributes.oncommittenant != null && { tenant: attributes.oncommittenant }),
     data: marks ? fromJsonData(data, marks as TypeMark[]) : data,
     version: versionOf(attributes),
     headers: textHeaders({

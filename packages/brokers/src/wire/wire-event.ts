@@ -5,6 +5,8 @@ export interface WireEvent {
   readonly id: string;
   readonly type: string;
   readonly key?: string;
+  /** As it was sent. It is checked only on a route that takes tenants. */
+  readonly tenant?: unknown;
   readonly data: unknown;
   /** Which shape of the event `data` has. A message that names none is of version 1. */
   readonly version: number;

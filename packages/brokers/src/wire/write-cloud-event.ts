@@ -21,6 +21,7 @@ export function writeCloudEvent(event: WireEvent, time: Date): Buffer {
     partitionkey: event.key,
     traceparent,
     tracestate,
+    oncommittenant: event.tenant,
     oncommitversion: event.version > 1 ? event.version : undefined,
     oncommitheaders: others.length > 0 ? JSON.stringify(Object.fromEntries(others)) : undefined,
     oncommittypes: marks.length > 0 ? JSON.stringify(marks) : undefined,

@@ -14,6 +14,7 @@ interface BrokerMessage {
   readonly topic: string | undefined;
   readonly id: string | undefined;
   readonly key: string | undefined;
+  readonly tenant?: string;
   readonly headers: Record<string, string>;
   readonly result?: { readonly outcome: string };
 }
@@ -53,13 +54,17 @@ function traceReceipts({ tracer, processing, consumed }: Instruments): () => voi
 }
 
 function traceSteps({ tracer, steps }: Instruments): () => void {
-  const start = ({ workflow, id, cause, event }: StepDiagnostic): Operation =>
+  const start = ({ workflow, id, tenant, cause, event }: StepDiagnostic): Operation =>
     new Operation(tracer, {
       name: `step ${workflow}`,
       kind: SpanKind.INTERNAL,
       parent: currentParent(),
       attributes: { 'oncommit.workflow.name': workflow, 'oncommit.workflow.cause': cause },
-      details: { 'oncommit.workflow.entity.id': id?.toString(), 'oncommit.workflow.event': event },
+      details: {
+        'oncommit.workflow.entity.id': id?.toString(),
+        'oncommit.workflow.event': event,
+        'oncommit.tenant': tenant,
+      },
       duration: steps,
     });
   return follow('oncommit:workflow:step', start, ({ result }) => {
@@ -69,12 +74,12 @@ function traceSteps({ tracer, steps }: Instruments): () => void {
 
 function describe(
   operation: 'send' | 'process',
-  { route, system = 'webhook', topic, id, key }: BrokerMessage,
+  { route, system = 'webhook', topic, id, key, tenant }: BrokerMessage,
 ): { name: string; attributes: Attributes; details: Attributes } {
   return {
     name: `${operation} ${topic ?? route}`,
     attributes: { ...messaging(system, operation, topic), 'oncommit.route': route },
-    details: { 'messaging.message.id': id, 'oncommit.key': key },
+    details: { 'messaging.message.id': id, 'oncommit.key': key, 'oncommit.tenant': tenant },
   };
 }
 

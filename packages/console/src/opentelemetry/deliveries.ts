@@ -15,7 +15,7 @@ export function traceDeliveries(engine: Engine, { tracer, processing, consumed }
       kind: SpanKind.PRODUCER,
       parent: currentParent(),
       attributes: messaging(OUTBOX, 'create', name),
-      details: { 'messaging.message.id': id },
+      details: { 'messaging.message.id': id, 'oncommit.tenant': engine.database.runtime.tenancy?.tenant },
     });
     operation.end();
     const headers = {};
@@ -23,7 +23,7 @@ export function traceDeliveries(engine: Engine, { tracer, processing, consumed }
     return headers;
   };
 
-  const process: Interceptor = ({ id, eventId, name, listener, key, attempt, headers }, run) =>
+  const process: Interceptor = ({ id, eventId, name, listener, key, tenant, attempt, headers }, run) =>
     new Operation(tracer, {
       name: `process ${name}`,
       kind: SpanKind.CONSUMER,
@@ -34,6 +34,7 @@ export function traceDeliveries(engine: Engine, { tracer, processing, consumed }
         'oncommit.delivery.id': id,
         'oncommit.delivery.attempt': attempt,
         'oncommit.key': key,
+        'oncommit.tenant': tenant,
       },
       duration: processing,
       count: consumed,

@@ -20,7 +20,8 @@ export function traceTransactions({ monitor }: Runtime, { tracer, transactions }
       'oncommit.transaction.nested': parent !== undefined,
       ...(system && { 'db.system.name': system }),
     };
-    const description = { name: label, kind: SpanKind.INTERNAL, parent: currentParent(), attributes };
+    const details = { 'oncommit.tenant': scope.tenant };
+    const description = { name: label, kind: SpanKind.INTERNAL, parent: currentParent(), attributes, details };
     return new Operation(tracer, { ...description, duration: transactions }).run(run, () => outcomeOf(scope));
   };
   return () => (monitor.around = undefined);

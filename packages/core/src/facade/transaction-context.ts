@@ -12,7 +12,10 @@ export const TransactionContext: {
   /** What `withTenant` stated, or else what `tenancy.current` says. Undefined if there is none. */
   readonly tenant: string | undefined;
   /** Runs `work`, and all that it starts, under a tenant. A lazy query that it returns is started there too. */
-  withTenant<Result>(tenant: string, work: () => Result): Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
+  withTenant<Result>(
+    tenant: string,
+    work: () => Result,
+  ): Result extends PromiseLike<infer Value> ? Promise<Value> : Result;
   /** The innermost transaction, or the one on the named connection. Undefined outside a transaction. */
   getStore<Handle = any>(connection?: string): ActiveTransactionStore<Handle> | undefined;
   // Mocking libraries read the last signature, so a stand-in needs only the smaller interface.

@@ -134,7 +134,8 @@ export class AutocommitGate implements Gate {
     const frame = currentFrame();
     const request = { label: LABEL, around: holdersAround(frame), observer: connectionObserverOn(database, frame) };
     if (options.single || database.adapter.sharedConnection) return database.primary.checkOut(request);
-    if (turns) await turns.take(database.waitTimeout, () => (this.latest?.kind === 'statement' ? undefined : stalled()));
+    if (turns)
+      await turns.take(database.waitTimeout, () => (this.latest?.kind === 'statement' ? undefined : stalled()));
     try {
       const kept = await (this.kept ??= database.primary.checkOut(request));
       return (this.latest = kept.share((broken) => {

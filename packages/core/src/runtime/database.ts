@@ -60,7 +60,11 @@ export class Database implements DatabaseView, Resource {
     this.monitor = runtime.monitor;
     this.tenancy = runtime.tenancy;
     const warn = (message: string): void => this.monitor.warn(message);
-    this.tenantSetup = this.tenancy?.setupFor(adapter.dialect, { connection: name, waitTimeout: this.waitTimeout, warn });
+    this.tenantSetup = this.tenancy?.setupFor(adapter.dialect, {
+      connection: name,
+      waitTimeout: this.waitTimeout,
+      warn,
+    });
     const hasTenants = this.tenancy !== undefined;
     this.primary = new Pool(adapter, { ...settings, hasTenants, replica: false });
     this.replicas = new Pool(adapter, { ...settings, hasTenants, replica: true });

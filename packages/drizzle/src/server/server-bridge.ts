@@ -141,7 +141,8 @@ export class ServerBridge implements Bridge {
     return overrideMethod(this.primary, 'transaction', (original) => (work, config) => {
       const { adapter } = this.host;
       const gate = adapter.gate();
-      const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !gate?.transactional && !gate?.setsTenant;
+      const leftToDrizzle =
+        unsupportedIn(config) && !adapter.sharedConnection && !gate?.transactional && !gate?.setsTenant;
       const transactions = leftToDrizzle ? undefined : this.host.transactions();
       return transactions ? this.transaction(transactions, work, config) : original(work, config);
     });

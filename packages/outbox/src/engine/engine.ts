@@ -133,9 +133,7 @@ export class Engine {
    * has a deadline.
    */
   background<T>(work: () => T): T {
-    return this.origin.runInAsyncScope(() =>
-      outsideTransactions(() => this.database.observed(this.watchdog, work)),
-    );
+    return this.origin.runInAsyncScope(() => outsideTransactions(() => this.database.observed(this.watchdog, work)));
   }
 
   /** Resolves once the tables are there and the listeners are recorded. After a failure, the next call tries again. */

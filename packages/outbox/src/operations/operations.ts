@@ -59,7 +59,9 @@ export class Operations {
 
   private async read(criteria: Criteria | undefined, limit: number): Promise<DeliveryRecord[]> {
     await this.host.ready();
-    return criteria ? (await this.host.store.records.find(criteria, limit)).map((row) => recordOf(row, this.tenants)) : [];
+    return criteria
+      ? (await this.host.store.records.find(criteria, limit)).map((row) => recordOf(row, this.tenants))
+      : [];
   }
 
   private get tenants(): Tenants {
@@ -83,7 +85,10 @@ export class Operations {
 
   async applyToOne(action: Action, id: string): Promise<boolean> {
     const number = parseId(id);
-    return number !== undefined && (await this.apply(action, { ...this.own, id: number, states: ACTIONS[action].allowed })) > 0;
+    return (
+      number !== undefined &&
+      (await this.apply(action, { ...this.own, id: number, states: ACTIONS[action].allowed })) > 0
+    );
   }
 
   async applyToAll(action: Action, filter: DeliveryFilter, options?: BulkOptions): Promise<number> {

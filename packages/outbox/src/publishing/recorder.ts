@@ -122,7 +122,9 @@ export class Recorder implements EventRecorder {
 
   private groupFor(listener: string, { name, payload }: DirectEvent, { context }: Content): string | undefined {
     const grouping = this.host.directory.groupingOf(listener);
-    return grouping && groupOf(grouping, { name, payload, context }, `The limit.by of ${titleOf(name)} for '${listener}'`);
+    return (
+      grouping && groupOf(grouping, { name, payload, context }, `The limit.by of ${titleOf(name)} for '${listener}'`)
+    );
   }
 
   /** No limit applies, and no code of the application's runs. The relay puts the rows in their groups. */
@@ -184,7 +186,9 @@ export class Recorder implements EventRecorder {
     );
     const death = error === undefined ? undefined : { state: State.SKIPPED, error: toStorable(error) };
     const group = death ? undefined : this.groupFor(listener, event, content);
-    await this.enlist({ rows: [{ listener, key: key === null ? null : keyIn(content, key), group, ...content, ...death }] });
+    await this.enlist({
+      rows: [{ listener, key: key === null ? null : keyIn(content, key), group, ...content, ...death }],
+    });
   }
 
   /** Removes a key's deliveries of one name whose delay has not passed, in the current transaction or one of its own. */

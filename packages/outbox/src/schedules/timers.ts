@@ -90,7 +90,12 @@ export class Timers {
 
   /** An operator may have cancelled or purged the timer. */
   async mend(row: ScheduleRow, scope: Scope): Promise<void> {
-    const timer = { listener: timerListenerOf(row), key: qualify(this.parts.database, unqualify(row.id)), eventId: row.timer, states: UNFINISHED };
+    const timer = {
+      listener: timerListenerOf(row),
+      key: qualify(this.parts.database, unqualify(row.id)),
+      eventId: row.timer,
+      states: UNFINISHED,
+    };
     if ((await this.parts.store.records.references(timer, 1)).length === 0) await this.moveOn(row, row, scope);
   }
 
@@ -108,7 +113,13 @@ export class Timers {
 
   /** Stores a timer, and answers its event id. */
   private async arm(schedule: Definition, time: number): Promise<string> {
-    const timer = { name: TIMER, eventId: randomUUID(), key: unqualify(schedule.id), at: new Date(time), untraced: true };
+    const timer = {
+      name: TIMER,
+      eventId: randomUUID(),
+      key: unqualify(schedule.id),
+      at: new Date(time),
+      untraced: true,
+    };
     await this.parts.recorder.enqueue(timerListenerOf(schedule), timer);
     return timer.eventId;
   }

@@ -73,7 +73,7 @@ export class Adopter {
   private async adoptAll(): Promise<void> {
     const { store, schedules, logger } = this.host;
     const failures: unknown[] = [];
-    for (let page: Row[] | undefined; !page || page.length === PAGE; ) {
+    for (let page: Row[] | undefined; !page || page.length === PAGE;) {
       page = await store.records.unadopted(page?.at(-1)?.id ?? 0, PAGE);
       const changes: (Reassignment & { listener: string })[] = [];
       for (const row of page) {
@@ -90,7 +90,8 @@ export class Adopter {
       await this.wake([...changes, ...page]);
     }
     await schedules.adoptAll((error) => (failures[0] ??= error));
-    if (failures.length > 0) logger.warn(`tenancy.adopt failed, so what it was asked about waits: ${String(failures[0])}`);
+    if (failures.length > 0)
+      logger.warn(`tenancy.adopt failed, so what it was asked about waits: ${String(failures[0])}`);
   }
 
   /** Only an instance with a listener's code knows what its deliveries stand for. */

@@ -1,4 +1,5 @@
 import { TransactionContext, type TransactionManager } from '@oncommit/core';
+import { inTenant } from '@oncommit/core/internal';
 import type { SchemaSqlOptions, TableOptions } from '@oncommit/outbox';
 import {
   checkName,
@@ -44,7 +45,8 @@ class SqlConnection extends PipelineConnection {
         'Its batches commit by themselves, so it cannot run in a transaction. Mark the caller @NoTransactional().',
       );
     }
-    await installSchema(db, pipelineSchema, options);
+    // A tenant's search_path must not decide where the table is.
+    await inTenant(undefined, () => installSchema(db, pipelineSchema, options));
     return StoredCheckpoints.open(db, checkName('The name of a pipeline', pipeline), restart);
   }
 }

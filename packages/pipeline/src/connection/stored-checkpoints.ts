@@ -1,6 +1,6 @@
 import { UnexpectedRollbackError } from '@oncommit/core';
 import { Plan, type Scope } from '@oncommit/core/internal';
-import { sql, type Ddl, type SchemaComponent, type SqlDatabase } from '@oncommit/outbox/internal';
+import { isOwn, qualify, sql, type Ddl, type SchemaComponent, type SqlDatabase } from '@oncommit/outbox/internal';
 import { CheckpointError } from '../errors.js';
 import { START, type Checkpoint, type Checkpoints } from '../run/checkpoints.js';
 import { isDatabaseFault } from './database-faults.js';
@@ -27,14 +27,18 @@ export class StoredCheckpoints implements Checkpoints {
   private constructor(
     private readonly db: SqlDatabase,
     private readonly name: string,
+    /** The name with its tenant. */
+    private readonly row: string,
     public current: Checkpoint,
   ) {
     const options = { propagation: 'REQUIRES_NEW', rollbackOnError: true, readOnly: false, retry: {} } as const;
     this.plan = db.database.runtime.withDefaults(new Plan(`The pipeline '${name}'`, options));
   }
 
-  static async open(db: SqlDatabase, name: string, restart: boolean): Promise<StoredCheckpoints> {
+  static async open(db: SqlDatabase, pipeline: string, restart: boolean): Promise<StoredCheckpoints> {
     const table = db.table(TABLE);
+    const name = qualify(db.database, pipeline);
+    if (name !== pipeline) await adopt(db, pipeline, name);
     if (restart) await db.query(sql`DELETE FROM ${table} WHERE name = ${name}`);
     await db.insertIfAbsent(TABLE, {
       name,
@@ -47,6 +51,7 @@ export class StoredCheckpoints implements Checkpoints {
     const [row] = (await db.transaction(() => db.query<{ records: unknown; fingerprint: string }>(select))).rows;
     return new StoredCheckpoints(
       db,
+      pipeline,
       name,
       row ? { position: Number(row.records), fingerprint: row.fingerprint } : START,
     );
@@ -75,14 +80,25 @@ export class StoredCheckpoints implements Checkpoints {
 
   /** This runs before the batch, so that the loser of two concurrent runs stops before it has written anything. */
   private async store({ position, fingerprint }: Checkpoint): Promise<void> {
-    const { db, name, current } = this;
+    const { db, name, row, current } = this;
     const { rowCount } = await db.query(sql`
       UPDATE ${db.table(TABLE)} SET records = ${position}, fingerprint = ${fingerprint}, updated_at = ${db.now}
-      WHERE name = ${name} AND records = ${current.position} AND fingerprint = ${current.fingerprint}`);
+      WHERE name = ${row} AND records = ${current.position} AND fingerprint = ${current.fingerprint}`);
     if (rowCount > 0) return;
     throw new CheckpointError(
       'CHECKPOINT_MOVED',
       `Another run of '${name}' has moved its checkpoint. Let that one finish.`,
     );
   }
+}
+
+/** A checkpoint from before `tenancy` goes to its tenant, who would else import its records again. */
+async function adopt(db: SqlDatabase, pipeline: string, name: string): Promise<void> {
+  const table = db.table(TABLE);
+  const { rows } = await db.query<{ name: string }>(
+    sql`SELECT name FROM ${table} WHERE name IN (${pipeline}, ${name})`,
+  );
+  if (rows.length !== 1 || rows[0]?.name !== pipeline) return;
+  if (!(await isOwn(db.database, { kind: 'checkpoint', name: pipeline, id: pipeline }))) return;
+  await db.query(sql`UPDATE ${table} SET name = ${name} WHERE name = ${pipeline}`);
 }

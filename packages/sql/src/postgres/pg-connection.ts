@@ -7,7 +7,14 @@ import {
   type Damage,
   type SqlResult,
 } from '@oncommit/core';
-import { MARKER, SqlConnection, USES_SAVEPOINTS, type BoundCommand, type Lender, type Settings } from '../sql-connection.js';
+import {
+  MARKER,
+  SqlConnection,
+  USES_SAVEPOINTS,
+  type BoundCommand,
+  type Lender,
+  type Settings,
+} from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
@@ -76,7 +83,9 @@ export class PgConnection extends SqlConnection {
   override async flush(): Promise<void> {
     while (this.held.length > 0) {
       const command = this.held.shift() as string | BoundCommand;
-      await (typeof command === 'string' ? this.native.query(command) : this.native.query(command.text, command.values));
+      await (typeof command === 'string'
+        ? this.native.query(command)
+        : this.native.query(command.text, command.values));
       if (command === this.beginCommand && this.tap && !this.tap.begun) throw unconfirmed('BEGIN');
     }
   }

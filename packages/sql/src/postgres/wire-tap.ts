@@ -189,7 +189,8 @@ export class WireTap {
         return this.unanswered.shift() === undefined;
       case 'errorMessage':
         // What the client has queued must not run without BEGIN either.
-        if (typeof this.unanswered[0] === 'string' && BEGIN.test(this.unanswered[0])) this.ahead.unshift(...this.unanswered);
+        if (typeof this.unanswered[0] === 'string' && BEGIN.test(this.unanswered[0]))
+          this.ahead.unshift(...this.unanswered);
         this.unanswered = [];
         this.script = undefined;
         this.aborted = true;

@@ -1,4 +1,5 @@
 import { tracingChannel } from 'node:diagnostics_channel';
+import { TransactionContext } from '@oncommit/core';
 import type { EntityId, StepCause } from '../definition/step.js';
 import type { SendResult } from '../step/results.js';
 
@@ -9,6 +10,8 @@ export interface StepDiagnostic {
   readonly workflow: string;
   /** Undefined while `start` has yet to create the entity. */
   readonly id: EntityId | undefined;
+  /** Absent if there is none. */
+  readonly tenant?: string;
   readonly cause: StepCause;
   readonly event?: string | undefined;
   /** Set from `asyncStart` on. */
@@ -20,5 +23,8 @@ const channel = tracingChannel<unknown, StepDiagnostic>(STEP_CHANNEL);
 
 export function traced(diagnostic: StepDiagnostic, step: () => Promise<SendResult>): Promise<SendResult> {
   const { hasSubscribers } = channel as { hasSubscribers?: boolean };
-  return hasSubscribers ? (channel.tracePromise(step, diagnostic) as unknown as Promise<SendResult>) : step();
+  if (!hasSubscribers) return step();
+  const { tenant } = TransactionContext;
+  const message = tenant === undefined ? diagnostic : { ...diagnostic, tenant };
+  return channel.tracePromise(step, message) as unknown as Promise<SendResult>;
 }

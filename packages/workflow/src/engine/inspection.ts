@@ -1,4 +1,5 @@
 import type { DeliveryRecord, DeliveryStatus, Outbox } from '@oncommit/outbox';
+import { engineOf } from '@oncommit/outbox/internal';
 import type { State } from '../state.js';
 import type { WorkflowStatus } from '../step/results.js';
 import type { Run } from '../step/run.js';
@@ -46,9 +47,11 @@ async function timersOf(run: Run, outbox: Outbox): Promise<WaitingTimer[]> {
   const visit = await run.currentVisit();
   if (!visit) return [];
   const [listener, key] = [listenerId(run.chart.name), run.instance.id];
+  const { tenancy } = engineOf(outbox).database.runtime;
+  const tenant = tenancy && (tenancy.tenant ?? null);
   const found: DeliveryRecord[] = [];
   for (const name of [DELIVERY_NAMES.timer, DELIVERY_NAMES.auto]) {
-    found.push(...(await outbox.find({ listener, key, name, status: ['pending', 'running', 'dead'] })));
+    found.push(...(await outbox.find({ listener, key, name, tenant, status: ['pending', 'running', 'dead'] })));
   }
   const timers = found.flatMap(({ id: deliveryId, payload, dueAt, status }): WaitingTimer[] => {
     const wakeup = payload as Scheduled;

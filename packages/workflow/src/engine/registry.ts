@@ -10,6 +10,7 @@ import type { Journal } from '../journal/journal.js';
 import { MemoryJournal } from '../journal/memory-journal.js';
 import { KEY_RETENTION, workflowSchema } from '../journal/schema.js';
 import { SqlJournal } from '../journal/sql-journal.js';
+import { TenantJournal } from '../journal/tenant-journal.js';
 import { Behaviour, type Extension, type HandlerSource } from '../step/behaviour.js';
 import type { HookErrorContext } from '../step/results.js';
 import { isFactory, type WorkflowStore } from '../stores/store.js';
@@ -44,9 +45,10 @@ export class Registry {
     private readonly discover: () => Registration[],
   ) {
     checkKnown('WorkflowModule', options, 'keepHistory keepKeys onHookError');
-    this.journal = outbox.sql
+    const journal = outbox.sql
       ? new SqlJournal(outbox.sql, () => outbox.clockOffset)
       : new MemoryJournal(() => Date.now() + outbox.clockOffset);
+    this.journal = outbox.database.runtime.tenancy ? new TenantJournal(journal, outbox.database) : journal;
   }
 
   get definitions(): WorkflowDefinition[] {

@@ -56,7 +56,9 @@ export class StoredInstance implements Instance {
       );
     }
     const entity = await load(context, id, lock);
-    return new StoredInstance(context, store.getId?.(entity) ?? id, entity, lock);
+    const instance = new StoredInstance(context, store.getId?.(entity) ?? id, entity, lock);
+    if (lock && journal.enter) await journal.enter(instance.at);
+    return instance;
   }
 
   get label(): string {

@@ -1,7 +1,7 @@
 import type { EventRef, InputOf } from '@oncommit/core';
 import { checkPayload } from '@oncommit/core/internal';
 import type { Outbox } from '@oncommit/outbox';
-import { whole } from '@oncommit/outbox/internal';
+import { engineOf, prefixOf, tenantToList, whole } from '@oncommit/outbox/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import type { WorkflowDefinition as Flow } from '../definition/define-workflow.js';
@@ -39,6 +39,8 @@ export interface HistoryOptions {
 export interface RejectionOptions {
   /** Default: every workflow. */
   readonly flow?: Flow;
+  /** `null` lists those with no tenant. Under a tenant, only its own are ever listed. */
+  readonly tenant?: string | null;
   /** Default 100. */
   readonly limit?: number;
   /** The oldest entry that you have, for the page before it. */
@@ -158,14 +160,19 @@ export class WorkflowEngine {
 
   /** The triggers, deferred events and timers that were refused, newest first. */
   async rejections(options: RejectionOptions = {}): Promise<HistoryEntry[]> {
-    checkKnown('WorkflowEngine.rejections', options, 'flow limit before');
+    checkKnown('WorkflowEngine.rejections', options, 'flow tenant limit before');
     const { flow, limit = 100, before } = options;
     if (before !== undefined && !(ENTRY_ID.test(before?.id) && Number.isFinite(before.at?.getTime?.())))
       throw new TypeError('before must be an entry of an earlier page.');
+    const tenant = tenantToList(engineOf(this.outbox).database.runtime.tenancy, options.tenant);
+    if (tenant === false) return [];
+    const prefix = tenant === undefined ? undefined : prefixOf(tenant);
     const found: HistoryEntry[][] = [];
     for (const each of flow ? [flow] : this.workflows()) {
       await this.registry.get(each);
-      found.push(await this.registry.journal.rejections(each.name, whole('limit', limit), before));
+      found.push(
+        await this.registry.journal.rejections({ workflow: each.name, prefix }, whole('limit', limit), before),
+      );
     }
     return found.flat().sort(newestFirst).slice(0, limit);
   }

@@ -29,9 +29,13 @@ export function newestFirst(a: Cursor, b: Cursor): number {
 export interface HistoryFilter {
   readonly workflow: string;
   readonly entityId?: string | undefined;
+  /** How the entities' stored ids start. */
+  readonly prefix?: string | undefined;
   /** In milliseconds. */
   readonly olderThan: number;
 }
+
+export type Rejections = Pick<HistoryFilter, 'workflow' | 'prefix'>;
 
 /** The engine's own records. Every write is part of the current transaction. */
 export interface Journal {
@@ -40,6 +44,8 @@ export interface Journal {
    * them may save the same entity. Resolves to false if the transaction's plain reads would miss an earlier step.
    */
   lock(entityId: string): Promise<boolean>;
+  /** Called as a step starts, once it holds its entity. */
+  enter?(at: Address): Promise<void>;
   /** Answers false if the key is taken. A key that `expires` is stored with the time. */
   claim(at: Address, key: string, expires: boolean): Promise<boolean>;
   release(at: Address, key: string): Promise<void>;
@@ -58,7 +64,15 @@ export interface Journal {
   /** Newest first. */
   history(at: Address, page: HistoryPage): Promise<HistoryEntry[]>;
   /** Refused events, newest first. */
-  rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]>;
+  rejections(which: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]>;
   /** Deletes up to `limit` of the matching entries, and resolves to how many. */
   deleteEntries(filter: HistoryFilter, limit: number): Promise<number>;
+}
+
+/** A journal that outlives its application, and so may have records from before `tenancy`. */
+export interface MovableJournal extends Journal {
+  /** Whether there is any key, note or entry. */
+  holds(at: Address): Promise<boolean>;
+  /** Keys and entries join those at `to`, and notes replace them. */
+  move(from: Address, to: Address): Promise<void>;
 }

@@ -12,6 +12,7 @@ import {
   type HistoryPage,
   type Journal,
   type Notes,
+  type Rejections,
   type Cursor,
 } from './journal.js';
 
@@ -89,21 +90,25 @@ export class MemoryJournal implements Journal {
     return matching.filter(({ id }) => before === undefined || Number(id) < Number(before)).slice(0, limit);
   }
 
-  async rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
-    const refused = this.newest(workflow).filter(({ outcome }) => outcome === 'rejected');
+  async rejections(
+    { workflow, prefix }: Rejections,
+    limit: number,
+    before: Cursor | undefined,
+  ): Promise<HistoryEntry[]> {
+    const refused = this.newest(workflow, prefix).filter(({ outcome }) => outcome === 'rejected');
     return refused.filter((entry) => !before || newestFirst(before, entry) < 0).slice(0, limit);
   }
 
-  async deleteEntries({ workflow, entityId, olderThan }: HistoryFilter, limit: number): Promise<number> {
-    const old = this.newest(workflow).filter(({ at }) => at.getTime() <= this.now() - olderThan);
+  async deleteEntries({ workflow, entityId, prefix, olderThan }: HistoryFilter, limit: number): Promise<number> {
+    const old = this.newest(workflow, prefix).filter(({ at }) => at.getTime() <= this.now() - olderThan);
     const batch = old.filter((entry) => entityId === undefined || entry.entityId === entityId).slice(-limit);
     for (const { id } of batch) this.entries.delete(id);
     return batch.length;
   }
 
-  private newest(workflow: string): HistoryEntry[] {
+  private newest(workflow: string, prefix = ''): HistoryEntry[] {
     const entries = this.entries.entries().map(([, entry]) => entry);
-    return entries.filter((entry) => entry.workflow === workflow).reverse();
+    return entries.filter((entry) => entry.workflow === workflow && entry.entityId.startsWith(prefix)).reverse();
   }
 }
 

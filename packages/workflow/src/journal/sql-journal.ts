@@ -1,4 +1,4 @@
-import { decodeValue, list, raw, sql, type Sql, type SqlDatabase } from '@oncommit/outbox/internal';
+import { decodeValue, list, raw, sql, startsWith, type Sql, type SqlDatabase } from '@oncommit/outbox/internal';
 import { dialectNamed } from '../dialects/dialects.js';
 import type { Address, Integer, JournalQueries, NotesRow } from '../sql/dialect.js';
 import { HISTORY, KEYS, NOTES, rowsOf } from '../sql/tables.js';
@@ -9,8 +9,9 @@ import {
   type Cursor,
   type HistoryFilter,
   type HistoryPage,
-  type Journal,
+  type MovableJournal,
   type Notes,
+  type Rejections,
 } from './journal.js';
 
 const COLUMNS = { visit: 'visit', deferred: 'held' } as const;
@@ -26,7 +27,7 @@ interface HistoryRow {
 }
 
 /** The journal in the outbox's database. The statements here read the same in every dialect. */
-export class SqlJournal implements Journal {
+export class SqlJournal implements MovableJournal {
   private readonly queries: JournalQueries;
 
   constructor(
@@ -83,27 +84,49 @@ export class SqlJournal implements Journal {
     return this.entries(sql`${rowsOf(at)} ${earlier} ORDER BY id DESC`, limit);
   }
 
-  rejections(workflow: string, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
+  rejections({ workflow, prefix }: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
     const [at, id] = [before?.at.getTime() ?? 0, Number(before?.id)];
     const earlier = before ? sql`AND recorded_at <= ${at} AND (recorded_at < ${at} OR id < ${id})` : raw('');
     return this.entries(
-      sql`workflow = ${workflow} AND outcome = 'rejected' ${earlier} ORDER BY recorded_at DESC, id DESC`,
+      sql`workflow = ${workflow} AND outcome = 'rejected' ${within(prefix)} ${earlier} ORDER BY recorded_at DESC, id DESC`,
       limit,
     );
   }
 
-  async deleteEntries({ workflow, entityId, olderThan }: HistoryFilter, limit: number): Promise<number> {
+  async deleteEntries({ workflow, entityId, prefix, olderThan }: HistoryFilter, limit: number): Promise<number> {
     const { db } = this;
     // Naming every outcome lets the index find the old rows. So does a clock that is read once, in a subquery.
     const whose =
       entityId === undefined
-        ? sql`workflow = ${workflow} AND outcome IN (${OUTCOMES})`
+        ? sql`workflow = ${workflow} AND outcome IN (${OUTCOMES}) ${within(prefix)}`
         : rowsOf({ workflow, entityId });
     const { rows } = await db.query<{ id: Integer }>(sql`SELECT id FROM ${db.table(HISTORY)}
       WHERE ${whose} AND recorded_at <= (SELECT ${db.now} - ${olderThan}) LIMIT ${raw(limit)}`);
     if (rows.length === 0) return 0;
     await db.query(sql`DELETE FROM ${db.table(HISTORY)} WHERE id IN (${list(rows.map(({ id }) => raw(String(id))))})`);
     return rows.length;
+  }
+
+  async holds(at: Address): Promise<boolean> {
+    const { db } = this;
+    const inAny = [KEYS, NOTES, HISTORY].map(
+      (table) => sql`EXISTS (SELECT 1 FROM ${db.table(table)} WHERE ${rowsOf(at)})`,
+    );
+    const { rows } = await db.query<{ held: Integer }>(
+      sql`SELECT CASE WHEN ${list(inAny, ' OR ')} THEN 1 ELSE 0 END AS held`,
+    );
+    return Number(rows[0]?.held) === 1;
+  }
+
+  /** Both have records only if an instance without `tenancy` took a step after the first move. */
+  async move(from: Address, to: Address): Promise<void> {
+    const { db } = this;
+    const taken = await db.query<{ digest: string }>(sql`SELECT digest FROM ${db.table(KEYS)} WHERE ${rowsOf(to)}`);
+    for (const { digest } of taken.rows) await this.release(from, digest);
+    if (await this.notesInSnapshot(from)) await db.query(sql`DELETE FROM ${db.table(NOTES)} WHERE ${rowsOf(to)}`);
+    for (const table of [KEYS, NOTES, HISTORY]) {
+      await db.query(sql`UPDATE ${db.table(table)} SET entity_id = ${to.entityId} WHERE ${rowsOf(from)}`);
+    }
   }
 
   private nowPlus(milliseconds: number): Sql {
@@ -127,4 +150,8 @@ export class SqlJournal implements Journal {
       at: new Date(Number(at)),
     }));
   }
+}
+
+function within(prefix: string | undefined): Sql {
+  return prefix === undefined ? raw('') : sql`AND ${startsWith(raw('entity_id'), prefix)}`;
 }

@@ -51,6 +51,8 @@ export interface HistoryEntry<Name extends State = State> {
   readonly id: string;
   readonly workflow: string;
   readonly entityId: string;
+  /** Absent if the entity has none. */
+  readonly tenant?: string;
   /** `null` at `start`. */
   readonly from: Name | null;
   /** The same as `from`, unless the entity moved. */

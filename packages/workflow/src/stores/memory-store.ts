@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { TransactionContext } from '@oncommit/core';
 import { TransactionalMap } from '@oncommit/outbox/internal';
 import type { EntityId } from '../definition/step.js';
 import { copyOf } from './changes.js';
@@ -30,10 +31,15 @@ export function memoryStore<Entity extends object = any>(
   const { state = 'state', id: idField = 'id', entities = [] } = options;
   const rows = new TransactionalMap<Entity>();
   const getId = (entity: Entity): EntityId => Reflect.get(entity, idField) as EntityId;
-  const get = (id: EntityId): Entity | undefined => copyOf(rows.get(String(id)));
+  // An entity that was put with no tenant is everyone's, as a row of a table with no policy would be.
+  const keyOf = (id: EntityId): string => {
+    const [own, shared] = [JSON.stringify([TransactionContext.tenant, String(id)]), JSON.stringify([null, String(id)])];
+    return rows.get(own) || !rows.get(shared) ? own : shared;
+  };
+  const get = (id: EntityId): Entity | undefined => copyOf(rows.get(keyOf(id)));
   const put = (entity: Entity): void => {
     if (getId(entity) == null) throw new TypeError(`An entity of a memory store needs the field '${idField}'.`);
-    rows.set(String(getId(entity)), copyOf(entity));
+    rows.set(keyOf(getId(entity)), copyOf(entity));
   };
   entities.forEach(put);
 
@@ -45,8 +51,15 @@ export function memoryStore<Entity extends object = any>(
     put,
     load: get,
     save: put,
-    delete: (id) => rows.delete(String(id)),
-    all: () => rows.entries().map(([, entity]) => copyOf(entity)),
+    delete: (id) => rows.delete(keyOf(id)),
+    all() {
+      const isVisible = ([key, entity]: [string, Entity]): boolean =>
+        TransactionContext.tenant === undefined || key === keyOf(getId(entity));
+      return rows
+        .entries()
+        .filter(isVisible)
+        .map(([, entity]) => copyOf(entity));
+    },
     create(fields: Entity, initial) {
       const entity = Object.assign(copyOf(fields), { [idField]: getId(fields) ?? randomUUID(), [state]: initial });
       if (get(getId(entity))) throw new TypeError(`The memory store has an entity with that '${idField}' already.`);

@@ -129,7 +129,8 @@ export class Job {
     this.closed = true;
     this.permit?.cancel();
     this.claim.settled(this.row);
-    if (sizeOf(this.row) > SMALL_ROW) this.row = { ...this.row, payload: '', headers: null, context: withoutCaptured(this.row) };
+    if (sizeOf(this.row) > SMALL_ROW)
+      this.row = { ...this.row, payload: '', headers: null, context: withoutCaptured(this.row) };
   }
 
   report(step: OutboxDiagnostic['step']): void {

@@ -158,7 +158,8 @@ export class Runner {
   private noteFailure(job: Job, error: unknown, isRead: boolean, connectionTrouble: unknown): void {
     job.error = connectionTrouble ?? error;
     if (job.withdrawn) return;
-    if (connectionTrouble !== undefined || error instanceof NewerVersionError || error instanceof AwaitsTenantError) job.outcome = 'postponed';
+    if (connectionTrouble !== undefined || error instanceof NewerVersionError || error instanceof AwaitsTenantError)
+      job.outcome = 'postponed';
     else if (snoozeOf(error) !== undefined) job.outcome = 'snoozed';
     else if (!isRead && error instanceof InvalidPayloadError) job.outcome = 'unreadable';
     else if (error instanceof LeaseLostError) this.parts.logger.warn(error.message);

@@ -88,7 +88,8 @@ export class Outcomes {
   /** A payload for newer code may wait long for a deploy, so it is looked at less often as it ages. */
   private pauseFor({ error, row }: Job): number {
     const { retryPause, lease } = this.parts.settings;
-    const age = error instanceof NewerVersionError || error instanceof AwaitsTenantError ? Date.now() - row.publishedAt : 0;
+    const age =
+      error instanceof NewerVersionError || error instanceof AwaitsTenantError ? Date.now() - row.publishedAt : 0;
     // Doubling gives few different pauses, and jobs with the same one are stored by one statement.
     let pause = retryPause;
     while (pause < age / 10 && 2 * pause <= lease) pause *= 2;

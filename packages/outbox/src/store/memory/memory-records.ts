@@ -18,7 +18,15 @@ export class MemoryRecords implements Records {
     return this.matching(criteria).slice(0, limit);
   }
 
-  private matching({ before = Infinity, after = 0, states, olderThan, prefix, plainKey, ...exact }: Criteria): MemoryRow[] {
+  private matching({
+    before = Infinity,
+    after = 0,
+    states,
+    olderThan,
+    prefix,
+    plainKey,
+    ...exact
+  }: Criteria): MemoryRow[] {
     const latest = olderThan === undefined ? Infinity : this.now() - olderThan;
     const fields = Object.entries(exact).filter(([, value]) => value !== undefined);
     const rows = exact.id === undefined ? [...this.table.rows.values()] : this.table.withIds([exact.id]);

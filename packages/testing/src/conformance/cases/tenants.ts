@@ -1,7 +1,17 @@
 import assert from 'node:assert/strict';
 import { TransactionContext, type TenancyOptions } from '@oncommit/core';
 import { causesOf } from '@oncommit/core/internal';
-import { currentStore, Failure, insertSql, isFailure, POOL_SIZE, rejectsWith, TABLE, type Case, type Trial } from '../trial.js';
+import {
+  currentStore,
+  Failure,
+  insertSql,
+  isFailure,
+  POOL_SIZE,
+  rejectsWith,
+  TABLE,
+  type Case,
+  type Trial,
+} from '../trial.js';
 
 const { withTenant } = TransactionContext;
 
@@ -18,8 +28,11 @@ async function withPolicy(trial: Trial, work: () => Promise<void>): Promise<void
   );
   try {
     await work();
-    await assertUnset(trial, `SELECT current_user::text = session_user::text
-      AND coalesce(current_setting('conformance.tenant', true), '') = '' AS unset`);
+    await assertUnset(
+      trial,
+      `SELECT current_user::text = session_user::text
+      AND coalesce(current_setting('conformance.tenant', true), '') = '' AS unset`,
+    );
   } finally {
     await trial.observe(`DROP POLICY tenants ON ${TABLE}`);
     await trial.observe(`ALTER TABLE ${TABLE} DISABLE ROW LEVEL SECURITY`);
@@ -39,11 +52,17 @@ async function assertUnset(trial: Trial, question: string, left = POOL_SIZE): Pr
 }
 
 /** Runs `check` for each way in which the ORM can send a statement. */
-async function everyWay(trial: Trial, check: (query: (sql: string) => PromiseLike<unknown>) => Promise<void>): Promise<void> {
+async function everyWay(
+  trial: Trial,
+  check: (query: (sql: string) => PromiseLike<unknown>) => Promise<void>,
+): Promise<void> {
   const { subject } = trial;
   await check(subject.query);
   await trial.run(async () => {
-    await assert.rejects(trial.nested(() => check(subject.query).then(() => Promise.reject(new Failure()))), isFailure);
+    await assert.rejects(
+      trial.nested(() => check(subject.query).then(() => Promise.reject(new Failure()))),
+      isFailure,
+    );
     await check(subject.query);
     await check((sql) => subject.queryOnHandle(currentStore().transaction, sql));
   });
@@ -69,14 +88,20 @@ export const tenantCases: Case[] = [
         const visit = (tenant: string): Promise<void> =>
           everyWay(trial, async (query) => {
             const rows = (await query(`SELECT name FROM ${TABLE}`)) as { name: string }[];
-            assert.deepEqual(Array.from(rows, ({ name }) => name), [`${tenant}:1`]);
+            assert.deepEqual(
+              Array.from(rows, ({ name }) => name),
+              [`${tenant}:1`],
+            );
           });
         await Promise.all(tenants.map((tenant) => withTenant(tenant, () => visit(tenant))));
 
         await withTenant('a', async () => {
           await trial.insert('a:2');
           await assert.rejects(trial.insert('b:2'), breaksPolicy);
-          await assert.rejects(trial.run(() => trial.query(insertSql('b:2'))), breaksPolicy);
+          await assert.rejects(
+            trial.run(() => trial.query(insertSql('b:2'))),
+            breaksPolicy,
+          );
           await trial.add('b:1', 5);
         });
         await trial.assertStored('a:1', 'a:2', 'b:1', "c'); --:1");
@@ -93,8 +118,14 @@ export const tenantCases: Case[] = [
         await withTenant('a', () =>
           trial.run(async () => {
             await trial.insert('a:1');
-            await rejectsWith('ILLEGAL_TRANSACTION_STATE', withTenant('b', () => trial.run(() => trial.visible())));
-            await rejectsWith('ILLEGAL_TRANSACTION_STATE', withTenant('b', () => trial.visible()));
+            await rejectsWith(
+              'ILLEGAL_TRANSACTION_STATE',
+              withTenant('b', () => trial.run(() => trial.visible())),
+            );
+            await rejectsWith(
+              'ILLEGAL_TRANSACTION_STATE',
+              withTenant('b', () => trial.visible()),
+            );
             await withTenant('b', () => trial.requiresNew(() => trial.insert('b:1')));
             assert.deepEqual(await trial.visible(), ['a:1']);
             currentStore().afterCommit(async () => (afterCommit = await trial.visible()));
@@ -120,30 +151,32 @@ export const tenantCases: Case[] = [
         assert.deepEqual(names, ['a:1']);
       }),
   },
-  ...(['postgres', 'mysql'] as const).map(
-    (dialect): Case => ({
-      name: 'tenants: onEnd clears what onBegin has set, after a commit and after a rollback',
-      only: [dialect],
-      module: {
-        tenancy: {
-          onBegin: (sql, tenant) => sql.query(onBeginSql(dialect), [tenant]),
-          onEnd: (sql) => sql.query(onBeginSql(dialect), ['']),
-        },
+  ...(['postgres', 'mysql'] as const).map((dialect): Case => ({
+    name: 'tenants: onEnd clears what onBegin has set, after a commit and after a rollback',
+    only: [dialect],
+    module: {
+      tenancy: {
+        onBegin: (sql, tenant) => sql.query(onBeginSql(dialect), [tenant]),
+        onEnd: (sql) => sql.query(onBeginSql(dialect), ['']),
       },
-      async run(trial) {
-        const read = dialect === 'mysql' ? 'CAST(@conformance_tenant AS CHAR)' : `current_setting('conformance.tenant', true)`;
-        const visit = async (tenant: string): Promise<void> => {
-          await everyWay(trial, async (query) => {
-            assert.equal(((await query(`SELECT ${read} AS tenant`)) as { tenant: string }[])[0]?.tenant, tenant);
-          });
-          await assert.rejects(trial.run(() => trial.insertAndFail(tenant)), isFailure);
-          await assert.rejects(trial.query('SELECT missing FROM nowhere'));
-        };
-        await Promise.all(['a', 'b', 'c'].map((tenant) => withTenant(tenant, () => visit(tenant))));
-        await assertUnset(trial, `SELECT coalesce(${read}, '') = '' AS unset`);
-      },
-    }),
-  ),
+    },
+    async run(trial) {
+      const read =
+        dialect === 'mysql' ? 'CAST(@conformance_tenant AS CHAR)' : `current_setting('conformance.tenant', true)`;
+      const visit = async (tenant: string): Promise<void> => {
+        await everyWay(trial, async (query) => {
+          assert.equal(((await query(`SELECT ${read} AS tenant`)) as { tenant: string }[])[0]?.tenant, tenant);
+        });
+        await assert.rejects(
+          trial.run(() => trial.insertAndFail(tenant)),
+          isFailure,
+        );
+        await assert.rejects(trial.query('SELECT missing FROM nowhere'));
+      };
+      await Promise.all(['a', 'b', 'c'].map((tenant) => withTenant(tenant, () => visit(tenant))));
+      await assertUnset(trial, `SELECT coalesce(${read}, '') = '' AS unset`);
+    },
+  })),
   {
     name: 'tenants: onBegin runs ahead of every statement on a shared connection',
     only: ['sqlite'],

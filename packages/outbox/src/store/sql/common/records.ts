@@ -59,7 +59,8 @@ export abstract class SqlRecords extends Tables implements Records {
       eventId !== undefined && sql`event_id = ${eventId}`,
       name !== undefined && sql`name = ${name}`,
       key !== undefined && sql`ordering_key = ${key}`,
-      plainKey !== undefined && sql`(ordering_key = ${plainKey} OR ${endsWith(raw('ordering_key'), TENANT_MARK + plainKey)})`,
+      plainKey !== undefined &&
+        sql`(ordering_key = ${plainKey} OR ${endsWith(raw('ordering_key'), TENANT_MARK + plainKey)})`,
       prefix !== undefined && startsWith(raw('context'), prefix),
       olderThan !== undefined && sql`COALESCE(finished_at, published_at) <= ${this.now} - ${olderThan}`,
     ].filter((condition) => condition !== false);
@@ -76,7 +77,10 @@ export abstract class SqlRecords extends Tables implements Records {
 
   async reassign(changes: readonly Reassignment[]): Promise<void> {
     const byId = (field: 'key' | 'context'): Sql =>
-      list(changes.map((change) => sql`WHEN ${raw(change.id)} THEN ${change[field]}`), ' ');
+      list(
+        changes.map((change) => sql`WHEN ${raw(change.id)} THEN ${change[field]}`),
+        ' ',
+      );
     await this.change(sql`UPDATE ${this.deliveries}
       SET ordering_key = CASE id ${byId('key')} END, context = CASE id ${byId('context')} END
       WHERE id IN (${numbers(changes.map(({ id }) => id))}) AND ${UNADOPTED}`);

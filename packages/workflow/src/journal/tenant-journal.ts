@@ -1,0 +1,88 @@
+import type { Database } from '@oncommit/core/internal';
+import { isOwn, prefixOf, qualify, tenantField, unqualify } from '@oncommit/outbox/internal';
+import type { Address } from '../sql/dialect.js';
+import type { HistoryEntry, NewEntry } from '../step/instance.js';
+import type { Cursor, HistoryFilter, HistoryPage, Journal, MovableJournal, Notes, Rejections } from './journal.js';
+
+/** Keeps each tenant's records apart, by storing an entity's id with its tenant. */
+export class TenantJournal implements Journal {
+  constructor(
+    private readonly stored: Journal & Partial<MovableJournal>,
+    private readonly database: Database,
+  ) {}
+
+  /** A step moves what its entity had before `tenancy`, since it holds the lock. */
+  async enter(at: Address): Promise<void> {
+    if (await this.isOwnFromBefore(at)) await this.stored.move?.(at, this.own(at));
+  }
+
+  lock(entityId: string): Promise<boolean> {
+    return this.stored.lock(qualify(this.database, entityId));
+  }
+
+  claim(at: Address, key: string, expires: boolean): Promise<boolean> {
+    return this.stored.claim(this.own(at), key, expires);
+  }
+
+  release(at: Address, key: string): Promise<void> {
+    return this.stored.release(this.own(at), key);
+  }
+
+  expireKeys(workflow: string, keep: number, limit: number): Promise<number> {
+    return this.stored.expireKeys(workflow, keep, limit);
+  }
+
+  async read(at: Address, latest: boolean): Promise<Notes> {
+    return this.stored.read(!latest && (await this.isOwnFromBefore(at)) ? at : this.own(at), latest);
+  }
+
+  write<Field extends keyof Notes>(at: Address, field: Field, value: Notes[Field]): Promise<void> {
+    return this.stored.write(this.own(at), field, value);
+  }
+
+  async forget(at: Address): Promise<void> {
+    if (await this.isOwnFromBefore(at)) await this.stored.move?.(at, this.own(at));
+    await this.stored.forget(this.own(at));
+  }
+
+  record(at: Address, entry: NewEntry): Promise<void> {
+    return this.stored.record(this.own(at), entry);
+  }
+
+  async history(at: Address, page: HistoryPage): Promise<HistoryEntry[]> {
+    const entries = await this.stored.history(this.own(at), page);
+    if (await this.isOwnFromBefore(at)) entries.push(...(await this.stored.history(at, page)));
+    const newest = entries.sort((a, b) => Number(b.id) - Number(a.id)).slice(0, page.limit);
+    return newest.map((entry) => plain({ ...entry, entityId: this.own(at).entityId }));
+  }
+
+  async rejections(which: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
+    return (await this.stored.rejections(which, limit, before)).map(plain);
+  }
+
+  async deleteEntries(filter: HistoryFilter, limit: number): Promise<number> {
+    const { workflow, entityId } = filter;
+    if (entityId === undefined) {
+      const tenant = this.database.runtime.tenancy?.tenant;
+      return this.stored.deleteEntries(tenant === undefined ? filter : { ...filter, prefix: prefixOf(tenant) }, limit);
+    }
+    const at = { workflow, entityId };
+    const earlier = (await this.isOwnFromBefore(at)) ? await this.stored.deleteEntries(filter, limit) : 0;
+    return earlier + (await this.stored.deleteEntries({ ...filter, ...this.own(at) }, limit));
+  }
+
+  private own({ workflow, entityId }: Address): Address {
+    return { workflow, entityId: qualify(this.database, entityId) };
+  }
+
+  private async isOwnFromBefore(at: Address): Promise<boolean> {
+    // An id that is refused must not be looked up either: it could name another tenant's records.
+    this.own(at);
+    if (!(await this.stored.holds?.(at))) return false;
+    return isOwn(this.database, { kind: 'entity', name: at.workflow, id: at.entityId });
+  }
+}
+
+function plain(entry: HistoryEntry): HistoryEntry {
+  return { ...entry, entityId: unqualify(entry.entityId), ...tenantField(entry.entityId) };
+}
