@@ -33,7 +33,7 @@ export const orderFlow = defineWorkflow({
 });
 
 /** `intercept` sees each job and each imported record first, and may throw or hang. */
-export async function startApp(database, intercept: (payload, delivery?) => unknown, outbox = {}) {
+export async function startApp(database, intercept: (payload, delivery?) => unknown, outbox = {}, tenancy?) {
   const dataSource = await new DataSource({ ...database.typeOrm, poolSize: 5 }).initialize();
   const record = (name) => dataSource.query(`INSERT INTO effects (name) VALUES ('${name}')`);
 
@@ -56,7 +56,7 @@ export async function startApp(database, intercept: (payload, delivery?) => unkn
   class OrderWorkflow {}
 
   const imports = [
-    TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource) }),
+    TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource), tenancy }),
     OutboxModule.register({ keepCompleted: A_CENTURY, deduplicationWindow: A_CENTURY, ...outbox }),
     WorkflowModule.register(),
   ];

@@ -6,15 +6,7 @@ import { TransactionalTester } from '@oncommit/testing';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '../support/databases';
 import { orderFlow, RICH, startApp } from './app';
-
-const loaders = {
-  postgres: (database, script) => database.query(script),
-  async mysql({ url }, script) {
-    const connection = await require('mysql2/promise').createConnection({ uri: url, multipleStatements: true });
-    await connection.query(script).finally(() => connection.end());
-  },
-  sqlite: ({ url }, script) => new (require('better-sqlite3'))(url).exec(script).close(),
-};
+import { loaders } from './loaders';
 
 for (const format of readdirSync(__dirname).filter((name) => /^\d+$/.test(name))) {
   describeEachDialect(`data stored in format ${format}`, (dialect) => {

@@ -11,7 +11,10 @@ import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { DataSource } from 'typeorm';
 
 /** A Nest application with brokers: on a test database, or else in memory. What it logs as errors is in `errors`. */
-export async function startService(brokers, { database, outbox: options, providers = [], imports = [] }: any = {}) {
+export async function startService(
+  brokers,
+  { database, outbox: options, tenancy, providers = [], imports = [] }: any = {},
+) {
   const dataSource = database && (await new DataSource({ ...database.typeOrm, poolSize: 4 }).initialize());
   const errors: string[] = [];
   const quiet = () => {};
@@ -20,6 +23,7 @@ export async function startService(brokers, { database, outbox: options, provide
     imports: [
       TransactionalModule.register({
         adapters: dataSource ? new TypeOrmTransactionAdapter(dataSource) : new MemoryTransactionAdapter(),
+        tenancy,
       }),
       OutboxModule.register({ retry, relay: { pollInterval: 100 }, ...options }),
       BrokersModule.register({ source: 'service', ...brokers }),

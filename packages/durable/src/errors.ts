@@ -1,3 +1,5 @@
+import { tenantNote } from '@oncommit/core/internal';
+
 /** What is kept of an error. Its other fields are left out: an ORM's hold the statement's parameters. */
 export interface StoredError {
   readonly name: string;
@@ -119,6 +121,14 @@ export function quote(text: string): string {
 }
 
 /** Names a run at the start of a sentence. */
-export function titleOf({ fn, id }: { readonly fn: string; readonly id: string }): string {
-  return `The run ${quote(id)} of ${quote(fn)}`;
+export function titleOf({
+  fn,
+  id,
+  tenant,
+}: {
+  readonly fn: string;
+  readonly id: string;
+  readonly tenant?: string;
+}): string {
+  return `The run ${quote(id)} of ${quote(fn)}${tenantNote(tenant)}`;
 }

@@ -1,5 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { TransactionContext } from '@oncommit/core';
+import { inTenant } from '@oncommit/core/internal';
 import { ignore, pause, within } from '@oncommit/resilience/internal';
 import { once } from 'node:events';
 import { BrokerSetupError, messageOf } from '../errors.js';
@@ -79,9 +80,9 @@ export class Consumer {
     return {
       ...this.target,
       fail,
-      receive: (messages) => TransactionContext.detach(() => this.writer.untilStored(messages, signal)),
+      receive: (messages) => apart(() => this.writer.untilStored(messages, signal)),
       tryReceive: async (messages) => {
-        const failed = await TransactionContext.detach(() => this.writer.onceEach(messages));
+        const failed = await apart(() => this.writer.onceEach(messages));
         // While nothing can be stored, polling at full speed would use up a receive of every message in the queue.
         failedBatches = failed.length === messages.length ? failedBatches + 1 : 0;
         if (failedBatches > 0) await pause(backoff(failedBatches), signal).catch(ignore);
@@ -89,4 +90,9 @@ export class Consumer {
       },
     };
   }
+}
+
+/** A client calls back in the context of whoever opened its socket, whose transaction and tenant are not the message's. */
+function apart<T>(work: () => T): T {
+  return TransactionContext.detach(() => inTenant(undefined, work));
 }

@@ -11,7 +11,7 @@ export function traceRuns(engine: Engine, { tracer }: Instruments): () => void {
   durable.tracer = (activity, work) => {
     const { fn, runId } = activity;
     const description = { kind: SpanKind.INTERNAL, attributes: { 'oncommit.durable.function': fn } };
-    const details = { 'oncommit.durable.run.id': runId };
+    const details = { 'oncommit.durable.run.id': runId, 'oncommit.tenant': engine.database.runtime.tenancy?.tenant };
     const operation =
       activity.kind === 'run'
         ? new Operation(tracer, { ...description, name: `run ${fn}`, parent: parentOfRun(activity.headers), details })

@@ -9,7 +9,7 @@ export interface Unadopted {
   readonly name: string;
   /** The id of the event, entity, run or schedule. For a checkpoint, its pipeline's name. */
   readonly id: string;
-  /** Of a delivery or a schedule. */
+  /** Of a delivery or a schedule. For a run that has started, its input. */
   readonly payload?: any;
   /** Only a delivery has these. `context` is what the outbox's `context.capture` gave. */
   readonly listener?: string;

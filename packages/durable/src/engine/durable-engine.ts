@@ -7,13 +7,14 @@ import { DurableUsageError, quote, RunStuckError, titleOf } from '../errors.js';
 import { Endings } from '../execution/endings.js';
 import type { Implementation, Services, Tracer } from '../execution/parts.js';
 import { Pass } from '../execution/pass.js';
-import { Deliveries, runListenerOf, START } from '../journal/deliveries.js';
+import { Deliveries, NEWS, runListenerOf, START } from '../journal/deliveries.js';
 import { Journal } from '../journal/journal.js';
 import { Values } from '../journal/values.js';
 import { Writer } from '../journal/writer.js';
 import { memoryStore } from '../store/memory/memory-store.js';
 import { durableSchema, sqlStore } from '../store/sql/sql-store.js';
 import type { Store } from '../store/store.js';
+import { tenantStore, type TenantRuns } from '../store/tenant-store.js';
 import { AwakeRuns } from './awake-runs.js';
 import { implementationOf, type Registration } from './implementation.js';
 import { Inbox } from './inbox.js';
@@ -50,13 +51,17 @@ export class DurableEngine implements Services {
   tracer: Tracer | undefined;
   isReady = false;
   private readonly writer: Writer;
+  private readonly tenantRuns: TenantRuns | undefined;
   private readonly origins: Origins;
   private readonly labels = new Map<string, string>();
   private preparing: Promise<void> | undefined;
 
   constructor(readonly outbox: Engine) {
     const { sql, database, settings } = outbox;
-    this.store = sql ? sqlStore(sql, outbox) : memoryStore(database, () => Date.now() + outbox.clockOffset);
+    const store = sql ? sqlStore(sql, outbox) : memoryStore(database, () => Date.now() + outbox.clockOffset);
+    const ofTenants = database.runtime.tenancy && tenantStore(store, database);
+    this.store = ofTenants ?? store;
+    this.tenantRuns = ofTenants?.runs;
     this.deliveries = new Deliveries(outbox);
     this.values = new Values(settings.limits);
     this.writer = new Writer(outbox, this.store, (parent) => this.deliveries.news(parent));
@@ -82,6 +87,10 @@ export class DurableEngine implements Services {
       throw new DurableUsageError(`${label} and ${labels.get(name)} are both the function ${quote(name)}. Rename one.`);
     }
     const inbox = new Inbox(fn, options, this);
+    const ownerOf: ListenerDefinition['ownerOf'] = ({ name: event, key, payload }) => {
+      const id = event === NEWS ? (payload as string) : key;
+      return id === undefined ? undefined : this.tenantRuns?.ownerOf(name, id);
+    };
     const listeners: ListenerDefinition[] = [
       {
         id: runListenerOf(name),
@@ -98,7 +107,7 @@ export class DurableEngine implements Services {
     ];
     labels.set(name, label);
     try {
-      for (const listener of listeners) await outbox.register(listener);
+      for (const listener of listeners) await outbox.register({ ...listener, ownerOf });
     } catch (error) {
       labels.delete(name);
       throw error;

@@ -9,7 +9,7 @@ import {
   type StoredPayload,
 } from '@oncommit/core/internal';
 import type { Outbox } from '@oncommit/outbox';
-import { checkName, decodeValue, engineOf, whole } from '@oncommit/outbox/internal';
+import { checkName, decodeValue, engineOf, prefixOf, tenantToList, whole } from '@oncommit/outbox/internal';
 import { checkKnown, ignore } from '@oncommit/resilience/internal';
 import { assertDefinition, type DurableFunctionDefinition } from '../definition/define.js';
 import type { DurableFunctionOptions } from '../definition/options.js';
@@ -177,7 +177,7 @@ export class DurableRuns {
 
   /** One page of runs, newest first. */
   async find(filter: RunFilter = {}): Promise<RunSummary[]> {
-    checkKnown('DurableRuns.find', filter, 'function status limit before');
+    checkKnown('DurableRuns.find', filter, 'function status tenant limit before');
     const { function: wanted, status, limit = 100, before } = filter;
     if (wanted !== undefined && typeof wanted !== 'string') assertDefinition(wanted, 'DurableRuns.find');
     const fn = typeof wanted === 'string' ? checkName("The function's name", wanted) : wanted?.name;
@@ -187,9 +187,11 @@ export class DurableRuns {
     }
     if (before !== undefined && !/^[\da-f]{36}$/.test(before)) throw new TypeError("before must be a run's cursor.");
     whole('limit', limit, 1, 1000);
+    const tenant = tenantToList(this.engine.outbox.database.runtime.tenancy, filter.tenant);
     await this.engine.ready();
-    if (statuses?.length === 0) return [];
-    return (await this.engine.store.runs.find({ fn, statuses, before }, limit)).map(toSummary);
+    if (statuses?.length === 0 || tenant === false) return [];
+    const prefix = tenant === undefined ? undefined : prefixOf(tenant);
+    return (await this.engine.store.runs.find({ fn, statuses, before, prefix }, limit)).map(toSummary);
   }
 
   private address(method: string, definition: DurableFunctionDefinition, id: RunId): { fn: string; id: string } {

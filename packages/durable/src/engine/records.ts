@@ -11,6 +11,8 @@ export interface RunSummary {
   /** The function's name. */
   readonly function: string;
   readonly id: string;
+  /** The tenant that it was started under, and runs under. */
+  readonly tenant?: string;
   readonly status: RunStatus;
   readonly createdAt: Date;
   readonly finishedAt?: Date;
@@ -51,6 +53,8 @@ export interface StepRecord {
 export interface RunFilter {
   function?: DurableFunctionDefinition | string;
   status?: RunStatus | readonly RunStatus[];
+  /** `null` matches those with no tenant. Under a tenant, only its own ever match. */
+  tenant?: string | null;
   /** The size of a page. Default 100, at most 1,000. */
   limit?: number;
   /** The `cursor` of the last run on the page before. */
@@ -59,9 +63,17 @@ export interface RunFilter {
 
 const STATUSES = { open: 'pending', done: 'completed', failed: 'failed', blocked: 'stuck' } as const;
 
-export function toSummary({ uid, fn, id, status, createdAt, finishedAt }: RunSummaryRow): RunSummary {
+export function toSummary({ uid, fn, id, tenant, status, createdAt, finishedAt }: RunSummaryRow): RunSummary {
   const finished = finishedAt === null ? undefined : { finishedAt: new Date(finishedAt) };
-  return { function: fn, id, status, createdAt: new Date(createdAt), ...finished, cursor: uid };
+  return {
+    function: fn,
+    id,
+    ...(tenant && { tenant }),
+    status,
+    createdAt: new Date(createdAt),
+    ...finished,
+    cursor: uid,
+  };
 }
 
 export function toRecord(run: RunRow, entries: readonly Entry[]): RunRecord {

@@ -1,8 +1,8 @@
 import { AsyncResource } from 'node:async_hooks';
 import { TransactionContext } from '@oncommit/core';
-import { Plan } from '@oncommit/core/internal';
+import { inTenant, Plan } from '@oncommit/core/internal';
 import { Snooze } from '@oncommit/outbox';
-import type { Engine } from '@oncommit/outbox/internal';
+import { prefixOf, tenantIn, unqualify, type Engine } from '@oncommit/outbox/internal';
 import { mayTake } from '../store/store.js';
 import type { Change, Locking, RunRow, Store, Taken, TakeRequest } from '../store/store.js';
 import { Batcher } from './batcher.js';
@@ -42,13 +42,13 @@ export class Writer {
     private readonly wakeParent: (parent: RunRow) => Promise<void>,
   ) {
     const detach = (work: () => Promise<void>): Promise<void> => outbox.background(work);
-    this.takes = new Batcher((requests, fn) => store.journals.take(fn, requests), detach);
-    this.writes = new Batcher((writes) => this.write(writes, 'skip'), detach);
+    this.takes = new Batcher((requests, lane) => inLane(lane, (fn) => store.journals.take(fn, requests)), detach);
+    this.writes = new Batcher((writes, lane) => inLane(lane, () => this.write(writes, 'skip')), detach);
   }
 
   /** Undefined if there is no such run, or it has ended, or its start is still to come. Snoozes if it is locked. */
   async take(fn: string, request: TakeRequest): Promise<Taken | undefined> {
-    const taken = await this.takes.add(fn, request, request.origin?.length ?? 0);
+    const taken = await this.takes.add(this.ownLane(fn), request, request.origin?.length ?? 0);
     // A run whose start has not committed must not be waited for. That start brings a delivery of its own.
     if (taken || !mayTake(await this.store.runs.get(fn, request.id), request)) return taken;
     const [alone] = await this.store.journals.take(fn, [request]);
@@ -63,8 +63,15 @@ export class Writer {
     const write = { ...effects, change, origin: timers?.length ? new AsyncResource('oncommit.durable') : undefined };
     // The children of one step queue for its counter, which must not hold up other runs.
     const lane = child ? `${child.parent} ${child.parentStep}` : write.origin ? 'timers' : 'plain';
-    if (!alone && (await this.writes.add(lane, write, sizeOf(change)))) return true;
+    if (!alone && (await this.writes.add(lane === 'plain' ? lane : this.ownLane(lane), write, sizeOf(change))))
+      return true;
     return (await this.write([write], 'wait'))[0] === true;
+  }
+
+  /** A batch that names runs or stores deliveries has one tenant. */
+  private ownLane(lane: string): string {
+    const { tenancy } = this.outbox.database.runtime;
+    return tenancy ? prefixOf(tenancy.tenant) + lane : lane;
   }
 
   private write(writes: readonly Write[], locking: Locking): Promise<boolean[]> {
@@ -89,6 +96,11 @@ export class Writer {
     const parent = await runs.byUid(child.parent);
     if (parent?.finishedAt === null) await this.wakeParent(parent);
   }
+}
+
+function inLane<T>(lane: string, work: (name: string) => T): T {
+  const tenant = tenantIn(lane);
+  return tenant === undefined ? work(lane) : inTenant(tenant ?? undefined, () => work(unqualify(lane)));
 }
 
 function sizeOf({ entries, state }: Change): number {

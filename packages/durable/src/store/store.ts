@@ -17,6 +17,7 @@ export interface NewRun {
 
 /** Times are milliseconds on the store's clock. */
 export interface RunRow extends NewRun {
+  readonly tenant?: string;
   readonly status: RunStatus;
   /** Raised by whoever takes the run. Every write names it, so an instance that lost the run can write no more. */
   readonly epoch: number;
@@ -40,7 +41,7 @@ export interface RunRow extends NewRun {
 }
 
 export type ChildRow = Pick<RunRow, 'uid' | 'fn' | 'id' | 'ending' | 'outcome' | 'finishedAt'>;
-export type RunSummaryRow = Pick<RunRow, 'uid' | 'fn' | 'id' | 'status' | 'createdAt' | 'finishedAt'>;
+export type RunSummaryRow = Pick<RunRow, 'uid' | 'fn' | 'id' | 'tenant' | 'status' | 'createdAt' | 'finishedAt'>;
 
 export type StepKind = 'transaction' | 'step' | 'sleep' | 'wait' | 'child' | 'map';
 
@@ -96,6 +97,8 @@ export interface RunCriteria {
   readonly fn?: string | undefined;
   readonly statuses?: readonly RunStatus[] | undefined;
   readonly before?: string | undefined;
+  /** How the stored id starts. */
+  readonly prefix?: string | undefined;
 }
 
 export interface NewSignal {
@@ -132,6 +135,10 @@ export interface Runs {
   cancel(fn: string, id: string, error: string): Promise<boolean>;
   /** Gives a stuck run's blocked steps fresh attempts. False if it is not stuck. */
   resume(fn: string, id: string): Promise<boolean>;
+  /** Whether the id has a run or a signal. Left out, as is `rename`, by a store that holds nothing from before `tenancy`. */
+  holds?(fn: string, id: string): Promise<boolean>;
+  /** Gives a run and its signals another id. */
+  rename?(fn: string, from: string, to: string): Promise<void>;
   /** Those of the runs that have an `ending`. */
   endingAmong(uids: readonly string[]): Promise<Pick<RunRow, 'uid' | 'ending' | 'outcome'>[]>;
 

@@ -34,4 +34,4 @@ export { statusesOf } from '../operations/operations.js';
 export { prefixOf, qualify, qualifyAs, tenantField, tenantIn, unqualify } from '../codec/tenant-text.js';
 export { tenantToList } from '../operations/tenant-filter.js';
 export { startsWith } from '../store/sql/common/prefixes.js';
-export { isOwn } from '../tenants/ownership.js';
+export { awaitsAdoption, isOwn, ownerOf } from '../tenants/ownership.js';

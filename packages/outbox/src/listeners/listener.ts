@@ -55,8 +55,8 @@ export interface ListenerDefinition extends Omit<ListenOptions, 'key' | 'onDead'
   readonly onDead?: OnDead | ((delivery: Delivery) => OnDead);
   /** The only event names that count against a rate of `limit`. Others do not wait behind them either. */
   readonly rateAppliesTo?: readonly string[];
-  /** What its deliveries are asked about as, in `tenancy.adopt`. Their key is its id, unless `idOf` gives one. */
-  readonly subject?: Pick<Unadopted, 'kind' | 'name'> & { idOf?(name: string, payload: unknown): string | undefined };
+  /** For a delivery from before `tenancy`: the tenant of what it belongs to. With no promise, it is asked about itself. */
+  ownerOf?(delivery: Pick<Unadopted, 'name' | 'key' | 'payload'>): Promise<string | null | undefined> | undefined;
   /** Overrides `retry` for one delivery. Asked after each failure. */
   retryFor?(payload: unknown, delivery: Delivery): RetryPolicy | undefined;
   /** Runs after the last attempt, in a new transaction. `true` commits that and completes the delivery. */

@@ -100,9 +100,8 @@ export class Adopter {
     if (this.ownNames.includes(row.name)) return null;
     const definition = directory.local.get(row.listener)?.definition;
     if (!definition) return undefined;
-    const { subject } = definition;
-    const id = subject?.idOf?.(row.name, decodePayload(row.payload)) ?? row.key;
-    return ownerOf(database, subject && id !== null ? { kind: subject.kind, name: subject.name, id } : describe(row));
+    const delivery = describe(row);
+    return definition.ownerOf?.(delivery) ?? ownerOf(database, delivery);
   }
 
   /** A parked delivery may now be the first of its line, old or new. */

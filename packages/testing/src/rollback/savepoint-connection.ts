@@ -15,6 +15,8 @@ export interface SavepointTerms {
   readonly name: string;
   /** Resolves once the transactions that this one started have ended. */
   readonly childrenEnded: () => Promise<void> | undefined;
+  /** Awaited after the savepoint has ended. */
+  readonly ended: () => Promise<void>;
   /** Told of the statements that the borrower sends. */
   readonly notice: (statement: unknown) => void;
 }
@@ -22,13 +24,14 @@ export interface SavepointTerms {
 /** The test's connection as one borrower sees it: its transaction is a savepoint. The adapter cannot tell. */
 export function asSavepoint(
   real: AdapterConnection,
-  { dialect, name, childrenEnded, notice }: SavepointTerms,
+  { dialect, name, childrenEnded, ended, notice }: SavepointTerms,
 ): AdapterConnection {
   let restore: string | undefined;
   const end = async (command: () => Promise<void> | undefined): Promise<void> => {
     await childrenEnded();
     await command();
     if (restore) await real.query(restore);
+    await ended();
   };
   const replacements: Partial<AdapterConnection> = {
     async begin({ readOnly }: BeginOptions) {

@@ -15,11 +15,17 @@ import {
 } from '@oncommit/core/internal';
 import { LocalSettings } from './local-settings.js';
 import { asSavepoint } from './savepoint-connection.js';
+import { TenantTurn } from './tenant-turn.js';
 
 /** While a test runs, the adapter has one connection, which everything shares. */
 const SHARED = { sharedConnection: true, poolSize: 1, hasReplicas: false, openSideConnection: undefined };
 
 type PooledDatabase = Database & { readonly primary: Pool };
+
+/** `onEnd` runs as the savepoint ends. Left until the release, it could come after a parent's next statement. */
+class TestCheckout extends Checkout {
+  override cleanWith(): void {}
+}
 
 /** It is gone if anything has ended the test's transaction. */
 const START = 'test_start';
@@ -83,39 +89,32 @@ export class TestTransaction {
   }
 
   private async borrow({ label, around, holder }: CheckoutRequest, inner: TurnQueue): Promise<Checkout> {
-    const { adapter, primary, waitTimeout } = this.database;
+    const { adapter, primary, waitTimeout, runtime, tenantSetup } = this.database;
     const parent = around.find((other) => other.pool === primary);
     const turns = (parent && (await this.innerTurns.get(parent))) ?? this.turns;
     await turns.take(waitTimeout, () => this.stalled(label));
     if (this.ended) throw tooLate();
 
     const { real, settings } = this;
-    const { tenancy } = this.database.runtime;
-    const setup = this.database.tenantSetup;
-    // In production a suspended parent has a connection of its own, so its tenant must not show here.
-    const hidden = setup && parent?.tenant;
     const pass = (): void => turns.pass();
-    if (setup && hidden !== undefined) {
-      const hiding = setup.leave(real, hidden).then(() => settings?.reset(true));
-      await hiding.catch((error) => Promise.reject(error).finally(pass));
-    }
-    const hadTenant = setup !== undefined && (holder ? holder.tenant : tenancy?.tenant) !== undefined;
-    const endSettings = async (): Promise<void> => {
-      // What a parent has set by hand could not be put back.
-      if (hadTenant || !parent) await settings?.reset(hadTenant);
-      if (setup && hidden !== undefined) await setup.enter(real, hidden);
-    };
+    const tenant = holder ? holder.tenant : runtime.tenancy?.tenant;
+    // A plain statement with no tenant has no end that its caller waits for, so it leaves its parent's settings alone.
+    const isOwn = holder !== undefined || tenant !== undefined || !parent;
+    const turn = isOwn ? new TenantTurn({ real, setup: tenantSetup, settings, tenant, parent }) : undefined;
+    await turn?.start().catch((error) => Promise.reject(error).finally(pass));
+    const ended = async (): Promise<void> => turn?.end();
 
     let childrenEnded: Promise<void> | undefined;
     const name = `test_${++this.borrowers}`;
     const connection = asSavepoint(this.real, {
       dialect: adapter.dialect,
       name,
+      ended,
       notice: (statement) => settings?.notice(statement),
       childrenEnded: () => (childrenEnded ??= (async () => inner.take(waitTimeout, () => this.stalled(label)))()),
     });
     const terms = { label, parents: [], waitTimeout };
-    if (holder) return new Checkout(connection, { ...terms, release: () => void endSettings().then(pass, pass) });
+    if (holder) return new TestCheckout(connection, { ...terms, release: () => void ended().then(pass, pass) });
 
     // A plain statement that fails must not take the test's transaction with it.
     const finish = async (): Promise<void> => {
@@ -128,8 +127,8 @@ export class TestTransaction {
     };
     const guarded = adapter.dialect === 'postgres';
     if (guarded) await real.savepoint(name);
-    const release = (): void => void (guarded ? finish().then(endSettings) : endSettings()).then(pass, pass);
-    return new Checkout(connection, { ...terms, release });
+    const release = (): void => void (guarded ? finish().then(ended) : ended()).then(pass, pass);
+    return new TestCheckout(connection, { ...terms, release });
   }
 
   private stalled(label: string): PoolExhaustedError {

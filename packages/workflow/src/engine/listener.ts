@@ -1,6 +1,6 @@
 import { InvalidPayloadError } from '@oncommit/core';
 import type { Delivery, Trigger } from '@oncommit/outbox';
-import { uuidOf, type ListenerDefinition } from '@oncommit/outbox/internal';
+import { ownerOf, uuidOf, type ListenerDefinition } from '@oncommit/outbox/internal';
 import { eventName } from '../definition/chart.js';
 import type { StepCause } from '../definition/step.js';
 import { EndlessChainError, EntityNotFoundError, quote, WorkflowSetupError } from '../errors.js';
@@ -35,7 +35,6 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
     label,
     events: Object.fromEntries(triggers.map(({ event, path }) => [eventName(event), path])),
     definitions: [...workflow.context.events.values()],
-    subject: { kind: 'entity', name: chart.name },
     concurrency,
     limit,
     retry: chart.config.retry,
@@ -56,6 +55,10 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
       await step(workflow, delivery, scheduled, 'error', (run) => recover(run, scheduled, candidate, error), {});
       return true;
     },
+    ownerOf: ({ key: id }) =>
+      id === undefined
+        ? undefined
+        : ownerOf(workflow.context.outbox.database, { kind: 'entity', name: chart.name, id }),
     onDead: ({ name }) => (AUTOMATIC.includes(name) ? 'skip' : onDead),
   };
 }

@@ -17,11 +17,11 @@ export class MemoryRuns extends Tables implements Runs {
     return this.runOf(uid);
   }
 
-  async find({ fn, statuses, before }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
+  async find({ fn, statuses, before, prefix = '' }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
     return this.contents.runs
       .all(this.scope)
       .filter((run) => (fn ?? run.fn) === run.fn && (statuses?.includes(run.status) ?? true))
-      .filter(({ uid }) => before === undefined || uid < before)
+      .filter(({ uid, id }) => (before === undefined || uid < before) && id.startsWith(prefix))
       .sort((a, b) => (a.uid < b.uid ? 1 : -1))
       .slice(0, limit);
   }

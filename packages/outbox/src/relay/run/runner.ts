@@ -1,5 +1,12 @@
 import { CommitUnknownError, InvalidPayloadError } from '@oncommit/core';
-import { causesOf, inTenant, NewerVersionError, type Database, type Scope } from '@oncommit/core/internal';
+import {
+  causesOf,
+  inTenant,
+  NewerVersionError,
+  outsideTransactions,
+  type Database,
+  type Scope,
+} from '@oncommit/core/internal';
 import { ignore } from '@oncommit/resilience/internal';
 import { capturedIn, tenantIn } from '../../codec/tenant-text.js';
 import { decodeValue } from '../../codec/values.js';
@@ -76,7 +83,9 @@ export class Runner {
     if (database.runtime.tenancy ? tenant === undefined : tenant) return this.leaveWaiting(jobs);
     const use = new ConnectionUse(watchdog);
     const run = (): Promise<void> => database.observed(use, () => work(use));
-    return tenant ? inTenant(tenant, run) : run();
+    if (tenant) return inTenant(tenant, run);
+    // The end of another tenant's delivery may be what has started this one.
+    return tenant === null ? outsideTransactions(run) : run();
   }
 
   /** While `tenancy` is being deployed, an instance that has it and one that has not each meet the other's deliveries. */

@@ -1,3 +1,4 @@
+import { startsWith } from '@oncommit/outbox/internal';
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../../store.js';
 import { RUN_COLUMNS, RUNS, Tables, toRun } from './tables.js';
@@ -23,11 +24,12 @@ export class SqlRuns extends Tables implements Runs {
     return this.one(sql`SELECT ${RUN_COLUMNS} FROM ${this.runs} WHERE uid = ${uid}`);
   }
 
-  async find({ fn, statuses, before }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
+  async find({ fn, statuses, before, prefix }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
     const conditions = [sql`1 = 1`];
     if (fn !== undefined) conditions.push(sql`fn = ${fn}`);
     if (statuses !== undefined) conditions.push(sql`status IN (${list(statuses)})`);
     if (before !== undefined) conditions.push(sql`uid < ${before}`);
+    if (prefix !== undefined) conditions.push(startsWith(raw('run_id'), prefix));
     const rows = await this.select(sql`SELECT uid, fn, run_id, status, created_at, finished_at FROM ${this.runs}
       WHERE ${list(conditions, ' AND ')} ORDER BY uid DESC LIMIT ${raw(limit)}`);
     return rows.map(toRun);
@@ -50,6 +52,20 @@ export class SqlRuns extends Tables implements Runs {
     await this.change(sql`UPDATE ${this.steps} SET state = 'open', attempts = 0, due_at = NULL
       WHERE run = ${uid} AND state = 'blocked'`);
     return true;
+  }
+
+  async holds(fn: string, id: string): Promise<boolean> {
+    const named = sql`WHERE fn = ${fn} AND run_id = ${id}`;
+    const rows = await this.select(sql`SELECT 1 AS held FROM ${this.runs} ${named}
+      UNION ALL SELECT 1 FROM ${this.signals} ${named} LIMIT 1`);
+    return rows.length > 0;
+  }
+
+  async rename(fn: string, from: string, to: string): Promise<void> {
+    const change = sql`SET run_id = ${to} WHERE fn = ${fn} AND run_id = ${from}`;
+    await this.db.transaction(async () => {
+      for (const table of [this.runs, this.signals]) await this.change(sql`UPDATE ${table} ${change}`);
+    });
   }
 
   async endingAmong(uids: readonly string[]): Promise<RunRow[]> {

@@ -1,0 +1,62 @@
+import { TransactionalEventPublisher, TransactionContext, TransactionManager } from '@oncommit/core';
+import { Outbox } from '@oncommit/outbox';
+import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
+import { DataSource } from 'typeorm';
+import { countRoundTrips } from '../../tenants/round-trips';
+import { rateOf, serve } from '../harness';
+
+const SELECT = 'SELECT id, value FROM bench_row WHERE id = $1';
+const INSERT = 'INSERT INTO bench_row (value) VALUES ($1)';
+const SET = `SELECT set_config('app.tenant', $1, true)`;
+const TENANTS = Array.from({ length: 1000 }, (_, n) => `tenant-${n}`);
+const tenancy = { settings: (tenant) => ({ 'app.tenant': tenant }) };
+
+const tenantOf = (n) => TENANTS[n % TENANTS.length];
+
+/** `way` is how a tenant is set: by 'settings', by 'hand', or 'not' at all. */
+void serve(async ({ url, way, proxied, poolSize, listener }) => {
+  const proxy = proxied && (await countRoundTrips(url));
+  const dataSource = await new DataSource({ type: 'postgres', url: proxy?.url ?? url, poolSize }).initialize();
+  const adapters = way !== 'hand' && new TypeOrmTransactionAdapter(dataSource);
+  const manager = adapters && new TransactionManager({ adapters, tenancy: way === 'settings' ? tenancy : undefined });
+  await manager?.runtime?.start();
+  const under = (n, work) => (way === 'settings' ? TransactionContext.withTenant(tenantOf(n), work) : work());
+
+  const byHand = (sql, n) =>
+    dataSource.transaction(async (db) => {
+      await db.query(SET, [tenantOf(n)]);
+      await db.query(sql, [1 + (n % 1000)]);
+    });
+  const send = (sql, n) => dataSource.query(sql, [1 + (n % 1000)]);
+  const transaction = manager ? (sql, n) => under(n, () => manager.run(() => send(sql, n))) : byHand;
+  const lone = manager ? (sql, n) => under(n, () => send(sql, n)) : byHand;
+
+  let outbox;
+  return {
+    select: (pace) => rateOf((n) => transaction(SELECT, n), pace),
+    insert: (pace) => rateOf((n) => transaction(INSERT, n), pace),
+    lone: (pace) => rateOf((n) => lone(SELECT, n), pace),
+    transactionTrips: () => proxy.of(() => transaction(SELECT, 0)),
+    loneTrips: () => proxy.of(() => lone(SELECT, 0)),
+
+    /** Deliveries a second. The tenants' events are interleaved, as their requests would be. */
+    async drain({ count }) {
+      if (!outbox) {
+        outbox = new Outbox(manager, { relay: false });
+        const { writes, ...options } = listener;
+        await outbox.listen('job', { id: 'bench', ...options }, ({ n }) => (writes ? send(INSERT, n) : undefined));
+      }
+      const events = new TransactionalEventPublisher(manager);
+      let next = 0;
+      const publishing = async () => {
+        for (let n; (n = next++) < count;) await under(n, () => events.publish('job', { n }));
+      };
+      await Promise.all(Array.from({ length: 8 }, publishing));
+      await dataSource.query('VACUUM ANALYZE oncommit_deliveries');
+      const start = performance.now();
+      const { completed } = await outbox.drain();
+      if (completed !== count) throw new Error(`Delivered ${completed} of ${count}`);
+      return (count * 1000) / (performance.now() - start);
+    },
+  };
+});

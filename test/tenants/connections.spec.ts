@@ -1,0 +1,98 @@
+import { Logger } from '@nestjs/common';
+import { TransactionContext, TransactionManager } from '@oncommit/core';
+import { Outbox } from '@oncommit/outbox';
+import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
+import { DataSource } from 'typeorm';
+import { createDatabase } from '../support/databases';
+import { describeWith } from '../support/servers';
+import { countRoundTrips } from './round-trips';
+
+const { withTenant } = TransactionContext;
+const READ = `SELECT current_setting('app.tenant', true) AS tenant, pg_backend_pid() AS pid`;
+const settings = (tenant) => ({ 'app.tenant': tenant });
+
+describeWith('postgres', "a tenant's connections", () => {
+  let database;
+  const closers = [];
+  const warnings = [];
+  async function open(tenancy, typeOrm = {}) {
+    const dataSource = await new DataSource({ ...database.typeOrm, poolSize: 1, ...typeOrm }).initialize();
+    const manager = new TransactionManager({ adapters: new TypeOrmTransactionAdapter(dataSource), tenancy });
+    await manager.runtime.start();
+    closers.unshift(() => dataSource.destroy());
+    return { dataSource, manager, read: async () => (await dataSource.query(READ))[0] };
+  }
+  beforeAll(async () => {
+    Logger.overrideLogger({ log() {}, error() {}, warn: (line) => warnings.push(line) });
+    database = await createDatabase('postgres');
+  });
+  afterEach(async () => {
+    for (const close of closers.splice(0)) await close();
+  });
+  afterAll(() => database.drop());
+
+  it('sends settings with BEGIN, and nothing more with no tenant', async () => {
+    const proxy = await countRoundTrips(database.url);
+    closers.unshift(proxy.close);
+    const { manager, read } = await open({ settings }, { url: proxy.url });
+    const trips = [() => manager.run(read), read];
+    const counts = [];
+    for (const work of trips) counts.push(await proxy.of(() => withTenant('a', work)), await proxy.of(work));
+    expect(counts).toEqual([2, 2, 2, 1]);
+  });
+
+  it('runs no statement if the settings are refused', async () => {
+    await database.query('CREATE TABLE written (n int)');
+    for (const wrong of [{ 'no such setting': 'x' }, { 'app.tenant': 7 }, Promise.resolve({})]) {
+      const { dataSource, manager, read } = await open({ settings: () => wrong });
+      for (const sql of ['INSERT INTO written VALUES (1)', 'SELECT 1; INSERT INTO written VALUES (1)']) {
+        const write = () => dataSource.query(sql);
+        await expect(withTenant('a', write)).rejects.toThrow(/setting/);
+        await expect(withTenant('a', () => manager.run(write))).rejects.toThrow(/setting/);
+      }
+      expect((await read()).tenant).toBeNull();
+    }
+    expect(await database.query('SELECT * FROM written')).toHaveLength(0);
+  });
+
+  it('closes a connection whose onEnd has failed, and keeps the commit', async () => {
+    const { manager, read } = await open({
+      onBegin: (sql, tenant) => void sql.query(`SELECT set_config('app.tenant', $1, false)`, [tenant]),
+      onEnd: (sql) => sql.query('no such statement'),
+    });
+    for (const work of [read, () => manager.run(read)]) {
+      const { tenant, pid } = await withTenant('a', work);
+      const next = await read();
+      expect([tenant, next.tenant, next.pid === pid]).toEqual(['a', null, false]);
+    }
+    expect(warnings).toEqual(Array(2).fill(expect.stringContaining('onEnd failed for the tenant "a"')));
+  });
+
+  it('keeps a query runner with its tenant, and refuses raw transaction commands on it', async () => {
+    const { dataSource } = await open({ settings });
+    const runner = withTenant('a', () => dataSource.createQueryRunner());
+    const answers = await Promise.all([1, 2, 3].map(() => runner.query(READ)));
+    expect(answers.map(([{ tenant }]) => tenant)).toEqual(['a', 'a', 'a']);
+    await expect(withTenant('b', () => runner.query(READ))).rejects.toThrow(/started with the tenant "a"/);
+    await expect(runner.query('BEGIN')).rejects.toMatchObject({ code: 'ILLEGAL_TRANSACTION_STATE' });
+    await runner.release();
+  });
+
+  it('keeps a read from a replica, which would lack the settings', async () => {
+    const server = { url: database.url };
+    const { read } = await open(
+      { settings },
+      { url: undefined, replication: { master: server, slaves: [server], defaultMode: 'slave' } },
+    );
+    expect((await withTenant('a', read)).tenant).toBe('a');
+  });
+
+  it("makes the outbox's tables in the default schema, even if a tenant is the first to need them", async () => {
+    await database.query('CREATE SCHEMA a');
+    const { manager } = await open({ settings: (tenant) => ({ search_path: tenant }) }, { poolSize: 3 });
+    const outbox = new Outbox(manager, { relay: false });
+    expect(await withTenant('a', () => manager.run(() => outbox.find()))).toEqual([]);
+    const schemas = await database.query(`SELECT DISTINCT schemaname FROM pg_tables WHERE tablename LIKE 'oncommit%'`);
+    expect(schemas.map(({ schemaname }) => schemaname)).toEqual(['public']);
+  });
+});
