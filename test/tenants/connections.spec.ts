@@ -87,6 +87,14 @@ describeWith('postgres', "a tenant's connections", () => {
     expect((await withTenant('a', read)).tenant).toBe('a');
   });
 
+  it("neither reads nor fills TypeORM's query cache", async () => {
+    const { dataSource, manager } = await open({ settings }, { cache: true, synchronize: true, poolSize: 2 });
+    const cached = async () =>
+      (await dataSource.createQueryBuilder().select('tenant').from(`(${READ})`, 'r').cache(60_000).getRawOne()).tenant;
+    const seen = [await withTenant('a', cached), await withTenant('b', () => manager.run(cached)), await cached()];
+    expect([...seen, await withTenant('c', cached)].map((tenant) => tenant || 'none')).toEqual(['a', 'b', 'none', 'c']);
+  });
+
   it("makes the outbox's tables in the default schema, even if a tenant is the first to need them", async () => {
     await database.query('CREATE SCHEMA a');
     const { manager } = await open({ settings: (tenant) => ({ search_path: tenant }) }, { poolSize: 3 });

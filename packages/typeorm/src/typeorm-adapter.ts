@@ -12,6 +12,7 @@ import { bridgeFor, type Connection, type DriverBridge } from './driver-bridge.j
 import { joinManager, type TransactionRunners } from './entity-manager.js';
 import { defineJoinedQueryRunner } from './joined-query-runner.js';
 import { guardDriver, keepOutside } from './own-runners.js';
+import { keepTenantsFromCache } from './tenant-cache.js';
 import { checkConnectedDriver, checkDriver } from './typeorm-internals.js';
 import { AnnouncedSession, TypeOrmSession, type JoinedQueryRunnerClass } from './typeorm-session.js';
 
@@ -105,6 +106,7 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
       }),
       joinManager(client.manager, runners),
       guardDriver(this, client),
+      keepTenantsFromCache(this, client),
     );
   }
 

@@ -10,7 +10,18 @@ import {
   unqualify,
 } from '@oncommit/outbox/internal';
 import { titleOf } from '../errors.js';
-import type { ChildRow, Journals, NewRun, RunCriteria, RunRow, Runs, RunSummaryRow, Signals, Store } from './store.js';
+import type {
+  ChildRow,
+  Journals,
+  NewRun,
+  RunCriteria,
+  RunRow,
+  Runs,
+  RunStatus,
+  RunSummaryRow,
+  Signals,
+  Store,
+} from './store.js';
 
 /** The same store, in which a run's id belongs to the running code's tenant. */
 export function tenantStore(store: Store, database: Database): Store & { readonly runs: TenantRuns } {
@@ -59,9 +70,9 @@ export class TenantRuns implements Runs {
     return ownerOf(this.database, stored);
   }
 
-  async insert(run: NewRun, delay: number): Promise<boolean> {
+  async insert(run: NewRun, status: RunStatus): Promise<boolean> {
     await this.adopt(run.fn, run.id);
-    return this.stored.insert({ ...run, id: this.own(run.id) }, delay);
+    return this.stored.insert({ ...run, id: this.own(run.id) }, status);
   }
 
   async get(fn: string, id: string): Promise<RunRow | undefined> {

@@ -68,6 +68,10 @@ class MemberGate implements Gate {
     return this.gate.transactional;
   }
 
+  get setsTenant(): boolean {
+    return this.gate.setsTenant === true;
+  }
+
   get closed(): boolean {
     return this.gate.closed;
   }
