@@ -7,7 +7,7 @@ export type { RunStatus } from './store/store.js';
 export { defineDurableFunction, type DurableFunctionDefinition } from './definition/define.js';
 export type { DurableFunctionOptions } from './definition/options.js';
 export type * from './definition/run.js';
-export { trigger } from './definition/trigger.js';
+export { trigger, type TriggerOf } from './definition/trigger.js';
 
 export {
   DurableError,

@@ -39,8 +39,8 @@ export interface ChildOptions<Result> {
 
 declare const matched: unique symbol;
 
-/** Without it, an answer that is not of one event would have the type `never` if another has the same payload. */
-interface Matched {
+/** What `is` narrows to. Without the mark, its other branch would be `never` where two events have one payload type. */
+export interface MatchedAnswer<Payload> extends Answer<Payload> {
   readonly [matched]: true;
 }
 
@@ -49,7 +49,7 @@ export interface Answer<Payload> {
   /** The event's name. */
   readonly name: string;
   readonly payload: Payload;
-  is<Event extends EventRef>(event: Event): this is Answer<PayloadOf<Event>> & Matched;
+  is<Event extends EventRef>(event: Event): this is MatchedAnswer<PayloadOf<Event>>;
 }
 
 /** A durable function's second argument. Each step needs a name that no other step of the run has. */
