@@ -5,7 +5,7 @@ import { describeWith } from '@test/support/servers';
 import { installTools, loadEntryPoints, packages, packInto, readJson, tool } from './packages';
 import { root, scratchFolder, sh } from './shell';
 
-const chain = ['resilience', 'core', 'sql', 'typeorm', 'outbox', 'workflow', 'pipeline', 'console'].map(
+const chain = ['resilience', 'core', 'sql', 'typeorm', 'outbox', 'workflow', 'durable', 'pipeline', 'console'].map(
   (name) => `@oncommit/${name}`,
 );
 const optionalPeers = Object.keys(readJson(root, 'package.json').peerDependenciesMeta);
@@ -43,6 +43,13 @@ describeWith('postgres', 'a new app outside the checkout', () => {
     const app = createApp(nest, 'npm');
     await sh(`npm install ${chainTarballs()}`, app);
     await expectChainToRun(app);
+  });
+
+  it('passes the tests of @oncommit/cqrs on the oldest Nest 11', async () => {
+    const app = createApp('nest-11', 'cqrs');
+    cpSync(join(root, 'packages/cqrs/test'), join(app, 'test'), { recursive: true });
+    await sh(`npm install ${chainTarballs()} '${tarballs['@oncommit/cqrs']}'`, app);
+    expect(await sh('npm test -- cqrs.spec', app)).toMatch(/Tests: +(\d+) passed, \1 total/);
   });
 
   it.each(['nest-11', 'nest-12'])('runs the chain on %s from tarballs, with pnpm', async (nest) => {

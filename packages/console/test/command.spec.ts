@@ -1,3 +1,4 @@
+import { oncommitSchemaSql } from '@oncommit/console';
 import { TransactionManager } from '@oncommit/core';
 import { outboxSchemaSql } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
@@ -37,6 +38,22 @@ describeEachDialect('the command', (dialect) => {
     expect(await versions('other_')).toEqual(await versions('oncommit_'));
     expect(await command('migrate --table-prefix other_')).toEqual(ok(/version 1/));
     expect(await command('status --table-prefix other_')).toEqual(ok(/No listener is recorded/));
+  });
+
+  it('gives the same SQL as a function, whose versions make one migration after another', async () => {
+    expect(oncommitSchemaSql(dialect)).toEqual(await json('migrate --print'));
+    const first = { outbox: 1, workflow: 1 };
+    const versions = (prefix) => database.query(`SELECT * FROM ${prefix}versions ORDER BY component`);
+    const migrate = async (options) => {
+      for (const sql of oncommitSchemaSql(dialect, { tablePrefix: 'mine_', ...options })) await database.query(sql);
+    };
+    await migrate({ to: first });
+    expect((await versions('mine_')).map(({ component }) => component)).toEqual(['outbox', 'workflow']);
+    await migrate({ from: first });
+    expect(await versions('mine_')).toEqual(await versions('oncommit_'));
+    expect(await json('migrate --print --missing --table-prefix mine_')).toEqual([]);
+    expect(() => oncommitSchemaSql(dialect, { to: 1 } as any)).toThrow('a version for each package');
+    expect(() => oncommitSchemaSql(dialect, { to: { workflows: 1 } } as any)).toThrow('workflows');
   });
 
   it('prints just the SQL that the tables of an earlier release lack', async () => {

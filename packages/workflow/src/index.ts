@@ -1,6 +1,7 @@
 export * from './machine/index.js';
 
 export { WorkflowModule } from './nest/workflow-module.js';
+export { WorkflowExceptionFilter } from './nest/exception-filter.js';
 export { Workflow } from './nest/workflow-decorator.js';
 export {
   AfterEnter,

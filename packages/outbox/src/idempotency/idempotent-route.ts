@@ -7,6 +7,7 @@ import {
   type AppError,
 } from '@oncommit/resilience';
 import { OutboxUsageError } from '../errors.js';
+import { describeKeyHeader } from './open-api.js';
 import type { IdempotentRouteOptions } from './options.js';
 import { keyOf, type KeyedCall } from './keyed-call.js';
 import { ExchangeInterceptor, exchanges, type Exchange, type Headers, type HttpResponse } from './http-exchange.js';
@@ -21,17 +22,23 @@ interface StoredResponse {
 const REFUSALS = [KeyHeaderError, IdempotencyInProgressError, IdempotencyMismatchError];
 
 /** Readies a controller's method for `answerRoute`. */
-export function prepareRoute(target: object, key: string | symbol, descriptor: PropertyDescriptor): void {
+export function prepareRoute(
+  target: object,
+  key: string | symbol,
+  descriptor: PropertyDescriptor,
+  { required = true }: IdempotentRouteOptions,
+): void {
   // Nest lists a method's parameters as `type:index`. Type 1 is @Res(), and 2 is @Next().
-  const parameters = Object.keys(Reflect.getMetadata('__routeArguments__', target.constructor, key) ?? {});
+  const parameters = Reflect.getMetadata('__routeArguments__', target.constructor, key) ?? {};
   const passesThrough = Reflect.getMetadata('__responsePassthrough__', target.constructor, key);
-  if (parameters.some((parameter) => /^[12]:/.test(parameter)) && !passesThrough) {
+  if (Object.keys(parameters).some((parameter) => /^[12]:/.test(parameter)) && !passesThrough) {
     throw new TypeError(
       `${target.constructor.name}.${String(key)} is @Idempotent, so it must not answer ahead of its commit. ` +
         'Return the body, and use @Res({ passthrough: true }) for the status and headers.',
     );
   }
   UseInterceptors(ExchangeInterceptor)(target, key, descriptor);
+  describeKeyHeader(descriptor.value, parameters, required);
 }
 
 /** Has `run` call the method under the current request's key, and answers a refusal as a problem document. */

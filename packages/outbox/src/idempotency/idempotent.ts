@@ -18,7 +18,7 @@ export function Idempotent(options: IdempotentMethodOptions | IdempotentRouteOpt
   const ttl = milliseconds('The ttl of @Idempotent', options.ttl ?? DEFAULT_TTL, 1);
 
   return (target, key, descriptor) => {
-    if (!keyed) prepareRoute(target, key, descriptor);
+    if (!keyed) prepareRoute(target, key, descriptor, options);
     const wrap = (inner: Method, { label }: { label: string }): Method =>
       async function (...args) {
         const run = (call: KeyedCall | undefined): Promise<unknown> =>

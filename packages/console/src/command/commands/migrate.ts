@@ -1,20 +1,9 @@
-import { durableSchema } from '@oncommit/durable/internal';
 import { OutboxSchemaError } from '@oncommit/outbox';
-import {
-  engineOf,
-  installSchema,
-  missingSql,
-  outboxSchema,
-  schemaSql,
-  type DialectName,
-  type SqlDatabase,
-} from '@oncommit/outbox/internal';
-import { pipelineSchema } from '@oncommit/pipeline/internal';
-import { workflowSchema } from '@oncommit/workflow/internal';
+import { engineOf, installSchema, missingSql, type DialectName, type SqlDatabase } from '@oncommit/outbox/internal';
+import { COMPONENTS, oncommitSchemaSql } from '../../schema.js';
 import { usageError } from '../input/arguments.js';
 import type { Command, Invocation } from './invocation.js';
 
-const COMPONENTS = [outboxSchema, workflowSchema, pipelineSchema, durableSchema];
 const DIALECTS: readonly DialectName[] = ['postgres', 'mysql', 'sqlite'];
 
 export const migrate: Command = {
@@ -27,8 +16,7 @@ export const migrate: Command = {
       throw usageError('--dialect goes with --print alone. Otherwise the URL names the dialect.');
     }
     if (!print) return install(invocation);
-    // Each component creates the schema and the table of versions, which they share.
-    const statements = [...new Set(missing ? await missingStatements(invocation) : allStatements(invocation))];
+    const statements = missing ? await missingStatements(invocation) : allStatements(invocation);
     invocation.report(statements, () => statements.map((statement) => `${statement};`).join('\n\n'));
   },
 };
@@ -50,14 +38,15 @@ function allStatements(invocation: Invocation): string[] {
   const wanted = invocation.flags.dialect ?? invocation.address.dialect;
   const dialect = DIALECTS.find((known) => known === wanted);
   if (!dialect) throw usageError(`There is no dialect '${wanted}'. Use one of: ${DIALECTS.join(', ')}.`);
-  return COMPONENTS.flatMap((component) => schemaSql(component, dialect, invocation.tables));
+  return oncommitSchemaSql(dialect, invocation.tables);
 }
 
 async function missingStatements(invocation: Invocation): Promise<string[]> {
   const db = await connect(invocation, false);
   const statements = [];
   for (const component of COMPONENTS) statements.push(...(await missingSql(db, component)));
-  return statements;
+  // Each component creates the schema and the table of versions, which they share.
+  return [...new Set(statements)];
 }
 
 async function connect(invocation: Invocation, migrate: boolean): Promise<SqlDatabase> {
