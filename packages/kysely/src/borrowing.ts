@@ -1,8 +1,11 @@
 import { TransactionSetupError } from '@oncommit/core';
 import { overrideMethod, PgConnection, type SqlConnection } from '@oncommit/sql';
-import { queryPg, type DriverConnection } from '@oncommit/sql/kit';
-import type { DatabaseConnection } from 'kysely';
-import type { Connection } from './pooled-connection.js';
+import {
+  queryPg,
+  type BorrowedFromKysely as Connection,
+  type DriverConnection,
+  type KyselyConnection,
+} from '@oncommit/sql/kit';
 
 type Query = (...args: unknown[]) => unknown;
 
@@ -11,7 +14,7 @@ type Query = (...args: unknown[]) => unknown;
  * user's logger and cursor class. So one is kept from its own pool, and pointed at the lent connection for the moment
  * in which it sends. Its own connection must be closed: a statement that missed that moment then fails.
  */
-export function borrowingThrough(kysely: DatabaseConnection, closed: object): (lent: SqlConnection) => Connection {
+export function borrowingThrough(kysely: KyselyConnection, closed: object): (lent: SqlConnection) => Connection {
   let target: DriverConnection | undefined;
 
   overrideMethod(closed as { query: Query }, 'query', () => (...args) => {
@@ -34,9 +37,9 @@ export function borrowingThrough(kysely: DatabaseConnection, closed: object): (l
 
   return (connection) => {
     const lent = connection as DriverConnection;
-    const wrapper: DatabaseConnection = {
+    const wrapper: KyselyConnection = {
       executeQuery: (query) => on(lent, () => kysely.executeQuery(query)),
-      streamQuery<Row>(...args: Parameters<DatabaseConnection['streamQuery']>) {
+      streamQuery<Row>(...args: Parameters<KyselyConnection['streamQuery']>) {
         const rows = kysely.streamQuery<Row>(...args);
         overrideMethod(rows, 'next', (next) => () => on(lent, next));
         return rows;

@@ -1,8 +1,8 @@
 import { TransactionSetupError } from '@oncommit/core';
-import { drivers, guardPool } from '@oncommit/sql/kit';
+import { drivers, guardPool, kyselySenderAmong } from '@oncommit/sql/kit';
 import { MysqlDriver, PostgresDriver, SqliteDriver } from 'kysely';
 import type { Access, AnyKysely } from './access.js';
-import { isInstanceOf, nativeConnectionOf, privatePartsOf, senderAmong } from './kysely-internals.js';
+import { isInstanceOf, nativeConnectionOf, privatePartsOf } from './kysely-internals.js';
 
 const SUPPORTED = [
   [PostgresDriver, drivers.pg],
@@ -31,7 +31,7 @@ export function inspectedAccess(db: AnyKysely): Access {
       const kysely = await props.driver.acquireConnection();
       return { kysely, release: () => void props.driver.releaseConnection(kysely).catch(() => undefined) };
     },
-    nativeOf: (connection) => senderAmong([nativeConnectionOf(connection)], connection, driver),
+    nativeOf: (connection) => kyselySenderAmong([nativeConnectionOf(connection)], connection, driver),
     guard: (adapter) => guardPool(adapter, props.driver, 'acquireConnection'),
   };
 }

@@ -8,29 +8,32 @@ import {
 import { overrideMethod, SqlAdapter, type SqlConnection } from '@oncommit/sql';
 import {
   beginOptionsOf,
+  borrowFromKysely,
   checkOptions,
+  GatedKyselyConnection,
   HandleSession,
+  KYSELY_DERIVING_METHODS,
+  kyselyClientOf,
+  kyselyProviderOn,
   openSideConnectionOf,
   poolSizeOf,
   undoAll,
+  type BorrowedFromKysely as Connection,
   type Probe,
 } from '@oncommit/sql/kit';
 import {
   CompiledQuery,
   sql,
   Transaction,
-  type DatabaseConnection,
   type Kysely,
   type TransactionBuilder,
   type TransactionSettings,
 } from 'kysely';
 import type { Access, AnyKysely } from './access.js';
 import { borrowingThrough } from './borrowing.js';
-import { GatedConnection, providerOn } from './gated-connection.js';
 import { inspectedAccess } from './inspected-access.js';
-import { checkExecutor, DERIVING_METHODS } from './kysely-internals.js';
+import { checkExecutor } from './kysely-internals.js';
 import { poolAccess } from './pool-access.js';
-import { PooledConnection, type Connection } from './pooled-connection.js';
 
 export interface KyselyAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
@@ -41,7 +44,6 @@ export interface KyselyAdapterOptions {
 
 // All adapters of one instance share these, since only the first one's overrides are installed.
 const accesses = new WeakMap<object, Access>();
-const pooledConnections = new WeakMap<DatabaseConnection, PooledConnection>();
 const joinedInstances = new WeakSet<AnyKysely>();
 
 /** The default of both `pg` and `mysql2`. */
@@ -92,19 +94,8 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
 
   async connect(): Promise<Connection> {
     const { access } = this;
-    const { kysely, release } = await TransactionContext.detach(access.acquire);
-    let pooled = pooledConnections.get(kysely);
-    try {
-      if (!pooled) {
-        pooled = new PooledConnection(access.driver, kysely, access.nativeOf(kysely));
-        pooledConnections.set(kysely, pooled);
-      }
-    } catch (error) {
-      release();
-      throw error;
-    }
     const log = access.log?.isLevelEnabled('query') ? this.logCommand : undefined;
-    return pooled.borrow({ release, log }, this.options);
+    return borrowFromKysely(access, access.driver, log, this.options);
   }
 
   openSession(gate: Gate<Connection>): AdapterSession<Connection> {
@@ -113,23 +104,26 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
 
   override async prepareToBorrow(): Promise<(lent: SqlConnection) => Connection> {
     const own = await this.connect();
-    const { client } = pooledConnections.get(own.kysely) as PooledConnection;
+    const client = kyselyClientOf(own);
     own.release(true);
     return borrowingThrough(own.kysely, client);
   }
 
   protected override install(): () => void {
     const { provider, props } = this.access;
-    const onGated = (key: keyof typeof props.driver, run: (on: GatedConnection, argument: never) => Promise<void>) =>
+    const onGated = (
+      key: keyof typeof props.driver,
+      run: (on: GatedKyselyConnection, argument: never) => Promise<void>,
+    ) =>
       overrideMethod(props.driver, key, (original) => {
         const call = original as (...args: unknown[]) => Promise<void>;
         return ((on: unknown, ...rest: unknown[]) =>
-          on instanceof GatedConnection ? run(on, rest[0] as never) : call(on, ...rest)) as never;
+          on instanceof GatedKyselyConnection ? run(on, rest[0] as never) : call(on, ...rest)) as never;
       });
     return undoAll(
       overrideMethod(provider, 'provideConnection', (original) => (consumer, ...rest) => {
         const gate = this.gate();
-        return gate ? new GatedConnection(this, gate).provide(consumer) : original(consumer, ...rest);
+        return gate ? new GatedKyselyConnection(this, gate).provide(consumer) : original(consumer, ...rest);
       }),
       onGated('beginTransaction', (on, settings) => on.begin(beginOptionsOf(settings))),
       onGated('commitTransaction', (on) => on.end('commit')),
@@ -171,7 +165,7 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
       () => void joinedInstances.delete(db),
       this.access.redirectTransactions?.(db),
       overrideMethod(db, 'transaction', (original) => () => this.transactionBuilder(db, original(), {})),
-      ...DERIVING_METHODS.filter((key) => key in db).map((key) =>
+      ...KYSELY_DERIVING_METHODS.filter((key) => key in db).map((key) =>
         overrideMethod(derivable, key, (original) => (...args) => {
           const derived = original(...args);
           this.joinTransactions(derived);
@@ -196,7 +190,7 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
   }
 
   private readonly handleOn = (gate: Gate<Connection>, db = this.client as AnyKysely): Transaction<unknown> => {
-    const executor = db.getExecutor().withConnectionProvider(providerOn(this, gate));
+    const executor = db.getExecutor().withConnectionProvider(kyselyProviderOn(this, gate));
     return new Transaction({ ...this.access.props, executor });
   };
 

@@ -1,6 +1,6 @@
-import { IllegalTransactionStateError, TransactionSetupError } from '@oncommit/core';
+import { TransactionSetupError } from '@oncommit/core';
 import { overrideMethod } from '@oncommit/sql';
-import { drivers, guardPool, undoAll, type Driver } from '@oncommit/sql/kit';
+import { drivers, KYSELY_EXECUTOR_METHODS, kyselyLending, undoAll } from '@oncommit/sql/kit';
 import {
   Kysely,
   MysqlAdapter,
@@ -10,14 +10,10 @@ import {
   SqliteAdapter,
   SqliteDialect,
   type ConnectionProvider,
-  type DatabaseConnection,
   type Dialect,
-  type QueryExecutor,
 } from 'kysely';
-import type { Access, AnyKysely, Loan } from './access.js';
-import { checkPool, connectionsOf, EXECUTOR_METHODS, isInstanceOf, senderAmong } from './kysely-internals.js';
-
-type Lending = Pick<Access, 'acquire' | 'nativeOf' | 'guard'>;
+import type { Access, AnyKysely } from './access.js';
+import { checkPool, isInstanceOf } from './kysely-internals.js';
 
 const SUPPORTED = [
   [PostgresAdapter, drivers.pg, (pool: never): Dialect => new PostgresDialect({ pool })],
@@ -50,7 +46,7 @@ export function poolAccess(db: AnyKysely, pool: object): Access {
   const props = { config: { dialect }, dialect, driver: commandDriver, executor };
   const provider: ConnectionProvider = { provideConnection: (...args) => executor.provideConnection(...args) };
   return {
-    ...(driver === drivers['better-sqlite3'] ? sqliteLending : poolLending)(executor, pool, driver),
+    ...kyselyLending(executor, pool, driver, remedy),
     driver,
     props,
     provider,
@@ -60,7 +56,7 @@ export function poolAccess(db: AnyKysely, pool: object): Access {
     redirectStatements(instance) {
       const own = instance.getExecutor();
       const joined = own.withConnectionProvider(provider);
-      return undoAll(...EXECUTOR_METHODS.map((key) => overrideMethod(own, key, () => joined[key].bind(joined))));
+      return undoAll(...KYSELY_EXECUTOR_METHODS.map((key) => overrideMethod(own, key, () => joined[key].bind(joined))));
     },
     redirectTransactions(instance) {
       const twin = (): AnyKysely => new Kysely({ ...props, executor: instance.getExecutor() });
@@ -69,72 +65,5 @@ export function poolAccess(db: AnyKysely, pool: object): Access {
         overrideMethod(instance, 'connection', () => () => twin().connection()),
       );
     },
-  };
-}
-
-function borrowFrom(executor: QueryExecutor): Promise<Loan> {
-  return new Promise((resolve, reject) => {
-    const hold = (kysely: DatabaseConnection): Promise<void> => new Promise((release) => resolve({ kysely, release }));
-    executor.provideConnection(hold).catch(reject);
-  });
-}
-
-function poolLending(executor: QueryExecutor, pool: object, driver: Driver): Lending {
-  const method = driver === drivers.pg ? 'connect' : 'getConnection';
-  return {
-    acquire: () => borrowFrom(executor),
-    nativeOf: (connection) => senderAmong(connectionsOf(pool), connection, driver),
-    guard: (adapter) => guardPool(adapter, pool as Record<string, unknown>, method, { remedy }),
-  };
-}
-
-/**
- * Kysely's lock on SQLite's connection is not held, since an instance that did not join would wait for it for ever
- * inside a transaction. Its statements are refused instead, while the adapter has the connection.
- */
-function sqliteLending(executor: QueryExecutor, pool: object, driver: Driver): Lending {
-  const database = pool as { prepare(sql: string): unknown };
-  const unguarded: object = Object.create(database, { prepare: { value: database.prepare.bind(database) } });
-  let connection: DatabaseConnection | undefined;
-  let borrowers = 0;
-  let ours = false;
-
-  function asOurs<T>(call: () => T): T {
-    ours = true;
-    try {
-      return call();
-    } finally {
-      ours = false;
-    }
-  }
-
-  async function connect(): Promise<DatabaseConnection> {
-    const { kysely, release } = await borrowFrom(executor);
-    release();
-    senderAmong([database], kysely, driver);
-    return {
-      executeQuery: (query) => asOurs(() => kysely.executeQuery(query)),
-      streamQuery<Row>(...args: Parameters<DatabaseConnection['streamQuery']>) {
-        const rows = kysely.streamQuery<Row>(...args);
-        overrideMethod(rows, 'next', (next) => () => asOurs(next));
-        return rows;
-      },
-    };
-  }
-
-  return {
-    async acquire() {
-      connection ??= await connect();
-      borrowers++;
-      return { kysely: connection, release: () => void borrowers-- };
-    },
-    nativeOf: () => unguarded,
-    guard: (adapter) =>
-      overrideMethod(database, 'prepare', (prepare) => (sql) => {
-        if (ours || (borrowers === 0 && !adapter.gate()?.transactional)) return prepare(sql);
-        throw new IllegalTransactionStateError(
-          `prepare() was called while a transaction was open, and its statement would not wait its turn. ${remedy}`,
-        );
-      }),
   };
 }

@@ -11,7 +11,17 @@ export { drivers, nativeOf, poolSizeOf, type Driver, type DriverConnection } fro
 export { readThroughGate } from '../orm/gated-rows.js';
 export { HandleSession } from '../orm/handle-session.js';
 export { KnexBasedAdapter } from '../orm/knex/knex-adapter.js';
+export { GatedKyselyConnection, kyselyProviderOn } from '../orm/kysely/gated-connection.js';
+export {
+  KYSELY_DERIVING_METHODS,
+  KYSELY_EXECUTOR_METHODS,
+  type KyselyConnection,
+  type KyselyProvider,
+} from '../orm/kysely/kysely-types.js';
+export { kyselyLending, type KyselyLending } from '../orm/kysely/lending.js';
+export { borrowFromKysely, kyselyClientOf, type BorrowedFromKysely } from '../orm/kysely/pooled-connection.js';
+export { kyselySenderAmong } from '../orm/kysely/senders.js';
 export { queryPg, undivertedPgClient } from '../postgres/pg-stand-in.js';
 export { openSideConnectionOf } from '../orm/side-connection.js';
 export { bindToCaller, untilRead } from '../orm/streams.js';
-export { beginOptionsOf, refusalToEnd } from '../orm/transaction-settings.js';
+export { beginOptionsOf, refusalToEnd, type TransactionSettings } from '../orm/transaction-settings.js';

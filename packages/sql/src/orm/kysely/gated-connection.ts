@@ -1,13 +1,14 @@
 import { IllegalTransactionStateError, type BeginOptions, type Gate, type ManualTransaction } from '@oncommit/core';
-import type { SqlAdapter } from '@oncommit/sql';
-import { Cancellation, readThroughGate } from '@oncommit/sql/kit';
-import type { CompiledQuery, ConnectionProvider, DatabaseConnection, QueryResult } from 'kysely';
-import type { Connection } from './pooled-connection.js';
+import type { SqlAdapter } from '../../adapter/sql-adapter.js';
+import { Cancellation } from '../cancellation.js';
+import { readThroughGate } from '../gated-rows.js';
+import type { KyselyConnection, KyselyProvider, KyselyQuery } from './kysely-types.js';
+import type { BorrowedFromKysely as Connection } from './pooled-connection.js';
 
 type Adapter = SqlAdapter<unknown, Connection>;
 
 /** What Kysely holds in place of a connection. Each statement gets a real one when its turn comes. */
-export class GatedConnection implements DatabaseConnection {
+export class GatedKyselyConnection implements KyselyConnection {
   /** What `startTransaction` and `savepoint` have opened, innermost last. Only savepoints have names. */
   private readonly opened: { name?: string; transaction: ManualTransaction<Connection> }[] = [];
   private latest: Cancellation | undefined;
@@ -18,7 +19,7 @@ export class GatedConnection implements DatabaseConnection {
   ) {}
 
   /** Calls `consumer` at once, so that a statement has its place in the queue as soon as it is executed. */
-  async provide<T>(consumer: (connection: DatabaseConnection) => Promise<T>): Promise<T> {
+  async provide<T>(consumer: (connection: KyselyConnection) => Promise<T>): Promise<T> {
     try {
       return await consumer(this);
     } finally {
@@ -27,7 +28,7 @@ export class GatedConnection implements DatabaseConnection {
     }
   }
 
-  executeQuery<Row>(query: CompiledQuery, options?: { signal?: AbortSignal }): Promise<QueryResult<Row>> {
+  executeQuery<Row>(query: KyselyQuery, options?: { signal?: AbortSignal }): Promise<{ readonly rows: Row[] }> {
     const cancellation = (this.latest = options?.signal && new Cancellation());
     return this.adapter.send(this.gate, query.sql, (lent) =>
       cancellation
@@ -36,7 +37,7 @@ export class GatedConnection implements DatabaseConnection {
     );
   }
 
-  streamQuery<Row>(query: CompiledQuery, chunkSize?: number): AsyncIterableIterator<QueryResult<Row>> {
+  streamQuery<Row>(query: KyselyQuery, chunkSize?: number): AsyncIterableIterator<{ readonly rows: Row[] }> {
     return readThroughGate(this.adapter, this.gate, query.sql, (lent) =>
       lent.kysely.streamQuery<Row>(query, chunkSize),
     );
@@ -67,6 +68,6 @@ export class GatedConnection implements DatabaseConnection {
 }
 
 /** The provider of a handle, which stays with its transaction wherever it is used. */
-export function providerOn(adapter: Adapter, gate: Gate<Connection>): ConnectionProvider {
-  return { provideConnection: (consumer) => new GatedConnection(adapter, gate).provide(consumer) };
+export function kyselyProviderOn(adapter: Adapter, gate: Gate<Connection>): KyselyProvider {
+  return { provideConnection: (consumer) => new GatedKyselyConnection(adapter, gate).provide(consumer) };
 }
