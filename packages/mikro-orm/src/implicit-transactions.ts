@@ -1,8 +1,8 @@
 import { EventType, type EntityManager, type UnitOfWork } from '@mikro-orm/core';
 import { UnexpectedRollbackError } from '@oncommit/core';
 import { overrideMethod } from '@oncommit/sql';
-import type { Ambient, Transactions } from './knex-server.js';
-import { primaryOf, unitInternals } from './orm/mikro-orm-internals.js';
+import type { Ambient, Transactions } from './servers/server.js';
+import { entityMetadataOf, flusherOf, primaryOf, unitInternals } from './orm/mikro-orm-internals.js';
 import type { MikroOrmSession } from './mikro-orm-session.js';
 import { openWith, type ImplicitCall } from './opener.js';
 import { hasSubscribers } from './transaction-events.js';
@@ -59,12 +59,12 @@ export class ImplicitTransactions {
   /** Replaces the transaction that MikroORM puts around a flush's statements. Returns what undoes it. */
   install(): () => void {
     return overrideMethod(primaryOf(this.client), 'transactional', (original) => (write, options) => {
-      const uow = options?.eventBroadcaster?.uow;
-      if (!uow) return original(write, options);
+      const em = flusherOf(options);
+      if (!em) return original(write, options);
+      const uow = em.getUnitOfWork(false);
       const writer = writers.get(uow);
       if (writer) return writer(write);
       // A fork that was made before the application started has MikroORM's `flush`, so this is the first we see of it.
-      const { em } = unitInternals(uow);
       if (!this.covers(em, FLUSH_EVENTS)) return original(write, options);
       return this.run({ em, uow }, (session) => this.write(session, em, write));
     });
@@ -199,5 +199,5 @@ function useOwnEm(session: MikroOrmSession): void {
 }
 
 function hasHooks(em: EntityManager, events: readonly EventType[]): boolean {
-  return Object.values(em.getMetadata().getAll()).some(({ hooks }) => events.some((event) => hooks[event]?.length));
+  return entityMetadataOf(em).some(({ hooks }) => events.some((event) => hooks[event]?.length));
 }

@@ -9,10 +9,11 @@ import {
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
 import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
 import { ImplicitTransactions } from './implicit-transactions.js';
-import { KnexServer, type Connection } from './knex-server.js';
 import { MikroOrmSession, type Orm } from './mikro-orm-session.js';
 import { checkParts, managerInternals, primaryOf } from './orm/mikro-orm-internals.js';
 import { probeEntityManager } from './probes.js';
+import type { Connection, Server } from './servers/server.js';
+import { serverKindOf } from './servers/servers.js';
 import { TransactionCalls } from './transaction-calls.js';
 
 export interface MikroOrmAdapterOptions {
@@ -26,8 +27,8 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   Connection
 > {
   readonly client: Client;
-  private readonly primary: KnexServer;
-  private readonly replicas: KnexServer[];
+  private readonly primary: Server;
+  private readonly replicas: Server[];
   private readonly calls: TransactionCalls;
   private readonly implicit: ImplicitTransactions;
   private readonly orm: Orm;
@@ -41,12 +42,13 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
       );
     }
     checkOptions('MikroOrmTransactionAdapter', options, 'fuseBegin');
-    const primary = new KnexServer(primaryOf(em), options);
+    const { dialect, serverOf } = serverKindOf(primaryOf(em), options);
     checkParts(em);
-    super(primary.knex.rules);
+    super(dialect);
+    const primary = serverOf(primaryOf(em), this);
     this.client = em;
     this.primary = primary;
-    this.replicas = managerInternals(em).driver.replicas.map((replica) => new KnexServer(replica, options));
+    this.replicas = managerInternals(em).driver.replicas.map((replica) => serverOf(replica, this));
     this.implicit = new ImplicitTransactions(em, this, () => this.transactions);
     this.calls = new TransactionCalls(em, () => this.transactions, this.implicit);
     this.orm = {
@@ -57,7 +59,7 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   }
 
   get poolSize(): number {
-    return this.primary.knex.poolSize;
+    return this.primary.poolSize;
   }
 
   /** Forks share the driver, and with it the pool. */
@@ -74,14 +76,12 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
-    // It is looked up at each call, since Knex may have been replaced.
-    const open = (): (() => Promise<SideConnection>) | undefined => this.primary.knex.openSideConnection;
-    return open() && (() => open()?.() as Promise<SideConnection>);
+    return this.primary.openSideConnection;
   }
 
   connect(options: { replica: boolean }): Promise<Connection> {
     const replica = options.replica ? this.replicas[this.replicaTurn++ % this.replicas.length] : undefined;
-    return (replica ?? this.primary).knex.connect(options);
+    return (replica ?? this.primary).connect(options);
   }
 
   openSession(gate: Gate<Connection>): AdapterSession<Connection> {
@@ -97,11 +97,12 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
   }
 
   protected override get connected(): boolean {
-    return this.primary.knex.isOpen;
+    return this.primary.isOpen;
   }
 
-  protected override proveJoining(probe: Probe): Promise<void> {
-    return probeEntityManager(probe, this.client);
+  protected override async proveJoining(probe: Probe): Promise<void> {
+    await this.primary.open();
+    await probeEntityManager(probe, this.client);
   }
 
   protected override install(): () => void {

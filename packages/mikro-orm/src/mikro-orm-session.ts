@@ -9,8 +9,10 @@ import {
 import { addBorrower, assertSoleBorrower, borrowersOf, type Borrower } from './entities/borrowers.js';
 import { FlushWatch } from './entities/flush-watch.js';
 import { Loan } from './entities/loan.js';
-import type { Connection } from './knex-server.js';
+import type { Connection } from './servers/server.js';
 import { takeOpener, type ImplicitCall } from './opener.js';
+import type { SessionContext } from './orm/kysely-internals.js';
+import { applySessionContext, sessionContextOf } from './orm/session-context.js';
 import { hasSubscribers, transactionEvents, type TransactionEvents } from './transaction-events.js';
 
 /** What a session needs of its adapter. */
@@ -18,7 +20,7 @@ export interface Orm {
   readonly client: EntityManager;
   /** An empty fork of `model` whose own transaction calls are ours. */
   fork(model: EntityManager, options?: TransactionOptions): EntityManager;
-  /** A Knex transaction whose statements go through `gate`. */
+  /** What MikroORM takes for a transaction. Its statements go through `gate`. */
   contextFor(gate: Gate<Connection>): unknown;
 }
 
@@ -41,6 +43,8 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
   /** While it is set, the injected EntityManager stands for this one and not for the session's own. */
   ambientEm: EntityManager | undefined;
   status: CompletionStatus | undefined;
+  aroundBegin: TransactionEvents['aroundBegin'] | undefined;
+  private ownSessionContext: SessionContext | undefined;
   private readonly flushes = new FlushWatch();
   private caller: EntityManager | undefined;
   private options: TransactionOptions | undefined;
@@ -61,9 +65,14 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
     return (this.ownEm ??= this.createEm());
   }
 
-  /** The Knex transaction that MikroORM sends this session's statements to. */
+  /** The transaction that MikroORM sends this session's statements to. */
   get context(): unknown {
     return (this.ownContext ??= this.orm.contextFor(this.gate));
+  }
+
+  /** What its transaction sets for row-level security. */
+  get sessionContext(): SessionContext | undefined {
+    return this.root.ownSessionContext;
   }
 
   /** The EntityManager for code that runs in this session now. */
@@ -89,6 +98,19 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
     const call = takeOpener();
     if (call && 'implicit' in call) this.startAround(call.implicit);
     else this.startFrom(call?.caller ?? this.orm.client.getContext(false), call?.options);
+    if (!this.parent) this.takeSessionContextOf(this.caller as EntityManager);
+  }
+
+  /** As in MikroORM's own transactions, it is set after BEGIN and before subscribers hear of that. */
+  private takeSessionContextOf(caller: EntityManager): void {
+    const wanted = (this.ownSessionContext = sessionContextOf(caller));
+    if (!wanted) return;
+    const { aroundBegin = (begin) => begin() } = this;
+    this.aroundBegin = async (begin) =>
+      aroundBegin(async () => {
+        await begin();
+        await applySessionContext(caller, this.context, wanted);
+      });
   }
 
   /** It borrows no entities: the call's own EntityManager is writing them. */

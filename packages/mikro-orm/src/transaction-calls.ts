@@ -2,10 +2,11 @@ import type { EntityManager, ForkOptions, TransactionOptions } from '@mikro-orm/
 import type { BeginOptions, OrmTransactionOptions } from '@oncommit/core';
 import { beginOptionsOf, refusalToEnd } from '@oncommit/sql/kit';
 import type { ImplicitTransactions } from './implicit-transactions.js';
-import type { Transactions } from './knex-server.js';
+import type { Transactions } from './servers/server.js';
 import { sessionOf, type MikroOrmSession } from './mikro-orm-session.js';
 import { openWith, takeOpener } from './opener.js';
-import { managerInternals } from './orm/mikro-orm-internals.js';
+import { abortOptionsOf, areTransactionsDisabled } from './orm/mikro-orm-internals.js';
+import { assertSameSessionContext, sessionContextOf } from './orm/session-context.js';
 
 type Work = (em: EntityManager) => unknown;
 type Propagations = Record<string, OrmTransactionOptions['propagation']>;
@@ -79,6 +80,7 @@ export class TransactionCalls {
       flushMode: options.flushMode,
       disableTransactions: options.ignoreNestedTransactions,
       loggerContext: options.loggerContext,
+      ...abortOptionsOf(options),
     });
   }
 
@@ -86,10 +88,12 @@ export class TransactionCalls {
   private transactional(caller: EntityManager, work: Work, options: TransactionOptions): Promise<unknown> | undefined {
     const own = sessionOf(caller);
     // A transaction from `begin()` outside ours is known to its EntityManager alone.
-    if (areDisabled(caller) || (!own && (options.ctx ?? caller.isInTransaction()))) return undefined;
+    if (areTransactionsDisabled(caller) || (!own && (options.ctx ?? caller.isInTransaction()))) return undefined;
     const transactions: Transactions | undefined = own?.gate ?? this.ambient();
     const propagation = (transactions?.transactional ? INSIDE : OUTSIDE)[options.propagation ?? 'nested'];
     if (!transactions || !propagation) return undefined;
+    if (transactions.transactional && (propagation === 'NESTED' || propagation === 'REQUIRED'))
+      assertSameSessionContext(sessionContextOf(caller), transactions.session);
 
     return openWith({ caller, options }, () =>
       transactions.transaction({ ...settingsOf(options), propagation }, async (opened) => {
@@ -106,7 +110,7 @@ export class TransactionCalls {
 }
 
 async function begin(session: MikroOrmSession, options: TransactionOptions): Promise<void> {
-  if (areDisabled(session.handle)) return;
+  if (areTransactionsDisabled(session.handle)) return;
   const manual = await session.gate.begin(settingsOf(options));
   const manualSavepoint = manual.gate.session as MikroOrmSession;
   manualSavepoint.startFrom(session.handle, options);
@@ -119,15 +123,11 @@ async function end(session: MikroOrmSession, action: 'commit' | 'rollback'): Pro
   if (parent?.manualSavepoint?.session === session) {
     await parent.manualSavepoint.manual[action]();
     parent.manualSavepoint = undefined;
-  } else if (areDisabled(session.handle)) {
+  } else if (areTransactionsDisabled(session.handle)) {
     if (action === 'commit') await session.handle.flush();
   } else {
     throw refusalToEnd(`em.${action}`);
   }
-}
-
-function areDisabled(em: EntityManager): boolean {
-  return managerInternals(em).disableTransactions === true;
 }
 
 function settingsOf(options: TransactionOptions): BeginOptions {

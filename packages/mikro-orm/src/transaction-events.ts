@@ -1,6 +1,6 @@
 import { EventType, type EntityManager, type UnitOfWork } from '@mikro-orm/core';
 import type { AdapterSession, CompletionStatus } from '@oncommit/core';
-import { subscribersByEvent } from './orm/mikro-orm-internals.js';
+import { hasSubscriberOf } from './orm/mikro-orm-internals.js';
 
 const EVENTS = Object.values(EventType).filter((event) => event.includes('Transaction'));
 
@@ -9,8 +9,7 @@ export type TransactionEvents = Required<Pick<AdapterSession, 'aroundBegin' | 'b
 };
 
 export function hasSubscribers(em: EntityManager, events: readonly EventType[] = EVENTS): boolean {
-  const subscribers = subscribersByEvent(em);
-  return events.some((event) => subscribers[event] !== undefined);
+  return hasSubscriberOf(em, events);
 }
 
 /** Tells MikroORM's subscribers of a transaction that sends SQL. They get `uow` when it is the one of a flush. */

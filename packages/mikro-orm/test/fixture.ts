@@ -1,16 +1,12 @@
-import {
-  Collection,
-  Entity,
-  EntitySchema,
-  MikroORM,
-  OneToMany,
-  PrimaryKey,
-  Property,
-  RequestContext,
-} from '@mikro-orm/core';
+import * as core from '@mikro-orm/core';
+import { Collection, EntitySchema, MikroORM, RequestContext } from '@mikro-orm/core';
 import { TransactionManager } from '@oncommit/core';
 import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
 import { createDatabase } from '@test/support/databases';
+
+export const isVersion7 = !('Entity' in core);
+
+const { Entity, OneToMany, PrimaryKey, Property } = isVersion7 ? require('@mikro-orm/decorators/legacy') : core;
 
 export class Failure extends Error {}
 
@@ -45,11 +41,12 @@ const DRIVERS = {
   postgres: () => require('@mikro-orm/postgresql').PostgreSqlDriver,
   mysql: () => require('@mikro-orm/mysql').MySqlDriver,
   mariadb: () => require('@mikro-orm/mariadb').MariaDbDriver,
-  sqlite: () => require('@mikro-orm/better-sqlite').BetterSqliteDriver,
+  sqlite: () =>
+    isVersion7 ? require('@mikro-orm/sqlite').SqliteDriver : require('@mikro-orm/better-sqlite').BetterSqliteDriver,
 };
 
 /** Knex prints each refusal of its pool, besides throwing it. */
-export const quietKnex = { driverOptions: { log: { warn() {} } } };
+export const quietKnex = isVersion7 ? { logger() {} } : { driverOptions: { log: { warn() {} } } };
 
 /** MikroORM's options for a test database. */
 export function settingsOf({ dialect, url, poolSize = 4, driver = dialect }) {
@@ -65,7 +62,7 @@ export function useDatabase(dialect) {
     async open(options = {}, pick = (orm) => orm) {
       const orm: any = await MikroORM.init({ ...settingsOf(fixture.database), ...options });
       opened.push(orm);
-      const adapter = new MikroOrmTransactionAdapter(pick(orm));
+      const adapter = new MikroOrmTransactionAdapter(await pick(orm));
       const manager = new TransactionManager({ adapters: adapter });
       const run = manager.run.bind(manager);
       return {
@@ -89,7 +86,8 @@ export function useDatabase(dialect) {
   };
   beforeAll(async () => {
     fixture.database = await createDatabase(dialect);
-    await (await fixture.open()).orm.schema.createSchema();
+    const { schema } = (await fixture.open()).orm;
+    await (isVersion7 ? schema.create() : schema.createSchema());
   });
   afterEach(async () => {
     for (const orm of opened.splice(0)) await orm.close();

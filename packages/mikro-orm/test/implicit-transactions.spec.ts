@@ -1,7 +1,7 @@
 import { TransactionContext, UnexpectedRollbackError } from '@oncommit/core';
 import { describeEachDialect } from '@test/support/databases';
 import { latch } from '@test/support/waiting';
-import { Author, Failure, useDatabase } from './fixture';
+import { Author, Failure, isVersion7, useDatabase } from './fixture';
 
 const fails = (work) => expect(work).rejects.toThrow(Failure);
 const refuse = () => Promise.reject(new Failure());
@@ -125,7 +125,9 @@ describeEachDialect('A MikroORM call with no transaction around it', (dialect) =
     const { em, run } = await open({ subscribers: [{ onFlush: note, afterCreate: refuse }] });
     await run(async () => {
       await fails(em.getContext().fork().persist(new Author('lost')).flush());
-      expect(await em.getKnex()('authors')).toEqual([]);
+      expect(
+        await (isVersion7 ? em.getKysely().selectFrom('authors').selectAll().execute() : em.getKnex()('authors')),
+      ).toEqual([]);
     });
     expect([seen[0], await stored()]).toEqual(['rolled-back', []]);
   });

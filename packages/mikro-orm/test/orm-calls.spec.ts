@@ -1,6 +1,6 @@
 import { IllegalTransactionStateError } from '@oncommit/core';
 import { describeEachDialect } from '@test/support/databases';
-import { Author, Failure, useDatabase } from './fixture';
+import { Author, Failure, isVersion7, useDatabase } from './fixture';
 
 const fails = (work) => expect(work).rejects.toThrow(Failure);
 const failAfter = (work) => async (em) => {
@@ -46,10 +46,16 @@ describeEachDialect("MikroORM's own calls", (dialect) => {
     const { em, run } = await open();
     const earlier = em.fork().qb(Author).insert({ name: 'builder', cents: 0, profile: {} });
     const work = async () => {
-      await earlier;
+      await earlier.execute();
       await em.fork().persist(new Author('fork')).flush();
-      await em.getKnex()('authors').insert({ name: 'knex', cents: 0, profile: '{}' });
-      await em.getTransactionContext()('authors').update({ cents: 1 });
+      const row = { name: 'knex', cents: 0, profile: '{}' };
+      await (isVersion7
+        ? em.getKysely().insertInto('authors').values(row).execute()
+        : em.getKnex()('authors').insert(row));
+      const context = em.getTransactionContext();
+      await (isVersion7
+        ? context.updateTable('authors').set({ cents: 1 }).execute()
+        : context('authors').update({ cents: 1 }));
       expect(await em.count(Author, { cents: 1 })).toBe(3);
     };
     await fails(run(failAfter(work)));

@@ -1,6 +1,7 @@
+import { Readable } from 'node:stream';
 import { EntitySchema, MikroORM } from '@mikro-orm/core';
 import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
-import { quietKnex, settingsOf } from './fixture';
+import { isVersion7, quietKnex, settingsOf } from './fixture';
 
 const Row = new EntitySchema<any>({
   name: 'Row',
@@ -8,15 +9,44 @@ const Row = new EntitySchema<any>({
   properties: { name: { type: 'string', primary: true }, amount: { type: 'integer' } },
 });
 
+function knexCalls(em) {
+  return {
+    async bypass(sql) {
+      const { client } = em.getKnex();
+      const native = Object.getPrototypeOf(client);
+      const connection = await native.acquireConnection.call(client);
+      return native.query.call(client, connection, sql).finally(() => client.releaseConnection(connection));
+    },
+    stream: (sql) => em.getKnex().raw(sql).stream(),
+    async onSocket(callback) {
+      const { pool } = em.getKnex().client;
+      const connection = await pool.acquire().promise;
+      await fromSocket(connection, callback).finally(() => pool.release(connection));
+    },
+  };
+}
+
+export async function kyselyCalls(em, dialect) {
+  const pool = await em.getConnection('write').getNativeClient();
+  const unjoined = em.getKysely().getExecutor().withPlugins([]);
+  return {
+    bypass: (sql) => unjoined.executeQuery({ sql, parameters: [] }),
+    stream: (sql) => Readable.from(em.getConnection().stream(sql)),
+    async onSocket(callback) {
+      const pooled = await (dialect === 'postgres' ? pool.connect() : pool.promise().getConnection());
+      await fromSocket(dialect === 'postgres' ? pooled : pooled.connection, callback).finally(() => pooled.release());
+    },
+  };
+}
+
+const fromSocket = (connection, callback) =>
+  new Promise((done) => connection.query('SELECT 1', () => done(callback())));
+
 /** MikroORM as the conformance suite drives it. */
 export async function openMikroOrm(settings) {
   const orm: any = await MikroORM.init({ ...settingsOf(settings), ...quietKnex, entities: [Row] });
   const { em } = orm;
-  const onPool = async (use) => {
-    const { pool } = em.getKnex().client;
-    const connection = await pool.acquire().promise;
-    return new Promise((done) => use(connection, done)).finally(() => pool.release(connection));
-  };
+  const driverCalls = isVersion7 ? await kyselyCalls(em, settings.dialect) : knexCalls(em);
   return {
     adapter: new MikroOrmTransactionAdapter(orm),
     query: (sql) => em.execute(sql),
@@ -29,14 +59,7 @@ export async function openMikroOrm(settings) {
       return { query: (sql) => fork.execute(sql), commit: () => fork.commit(), rollback: () => fork.rollback() };
     },
     secondAdapter: () => new MikroOrmTransactionAdapter(orm),
-    async bypass(sql) {
-      const { client } = em.getKnex();
-      const native = Object.getPrototypeOf(client);
-      const connection = await native.acquireConnection.call(client);
-      return native.query.call(client, connection, sql).finally(() => client.releaseConnection(connection));
-    },
-    stream: (sql) => em.getKnex().raw(sql).stream(),
-    onSocket: (callback) => onPool((connection, done) => connection.query('SELECT 1', () => done(callback()))),
+    ...driverCalls,
     saveWithHook(name, hook) {
       const fork = em.fork({ freshEventManager: true });
       fork.getEventManager().registerSubscriber({ afterCreate: hook });

@@ -1,12 +1,20 @@
 import { TransactionManager, TransactionSetupError } from '@oncommit/core';
 import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
 import { describeEachDialect } from '@test/support/databases';
-import { Author, Failure, quietKnex, useDatabase } from './fixture';
+import { Author, Failure, isVersion7, quietKnex, useDatabase } from './fixture';
+
+/** By the executor's own method, as it is on its class. */
+const sendPastTheAdapter = (em) => (sql) => {
+  const executor = em.getConnection().getClient().getExecutor();
+  const send = (connection) => connection.executeQuery({ sql, parameters: [] });
+  return Object.getPrototypeOf(executor).provideConnection.call(executor, send);
+};
 
 const CHANGES = {
   'starts transactions by another method': (em) => delete em.transactional,
   'finds the current EntityManager without its `context` setting': (em) => em.config.set('context', () => undefined),
-  'sends statements through a Knex of its own': (em) => {
+  'sends statements through a query builder of its own': (em) => {
+    if (isVersion7) return void (em.getConnection().execute = sendPastTheAdapter(em));
     const knex = em.getKnex();
     const client = Object.assign(Object.create(knex.client), { runner: Object.getPrototypeOf(knex.client).runner });
     em.getConnection().execute = (sql) => client.raw(sql);
@@ -26,8 +34,9 @@ describeEachDialect('A changed MikroORM', (dialect) => {
 
   it('is refused a write that takes a connection of its own, which the probe does not try', async () => {
     const { em, adapter, run } = await open(quietKnex);
-    const { client } = em.getKnex();
-    em.getDriver().nativeInsertMany = () => Object.getPrototypeOf(client).acquireConnection.call(client);
+    const { client } = em.getKnex?.() ?? {};
+    em.getDriver().nativeInsertMany = () =>
+      isVersion7 ? sendPastTheAdapter(em)('SELECT 1') : Object.getPrototypeOf(client).acquireConnection.call(client);
     await adapter.start();
     const work = run(async () => void em.persist(new Author('a')));
     await expect(work).rejects.toMatchObject({ code: 'ILLEGAL_TRANSACTION_STATE' });

@@ -1,6 +1,7 @@
-import { helper, Reference, Utils, type AnyEntity } from '@mikro-orm/core';
+import { helper, Reference, ScalarReference, Utils, type AnyEntity } from '@mikro-orm/core';
 import { snapshotOf, type Snapshot } from '@oncommit/sql/kit';
-import { BOOKKEEPING, collectionInternals, ROW_STATE } from '../orm/mikro-orm-internals.js';
+import { BOOKKEEPING, collectionInternals, IS_VERSION_7, ROW_STATE } from '../orm/mikro-orm-internals.js';
+import { snapshotOfCollection, snapshotOfUnloaded } from './sealed-state.js';
 
 /**
  * Entities as they were at one moment: their values, and MikroORM's record of what is stored. The database undoes rows,
@@ -42,10 +43,18 @@ export class Checkpoint {
     for (const value of values) {
       if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) continue;
       if (Utils.isEntity(value, true)) related?.add(Reference.unwrapReference(value));
-      else {
+      else if (IS_VERSION_7 && Utils.isCollection<AnyEntity>(value)) {
+        for (const item of [...value.getItems(false), ...(value.getSnapshot() ?? [])]) values.add(item);
+        state.push(snapshotOfCollection(value));
+      } else {
         for (const inner of contentsOf(value)) values.add(inner);
         state.push(snapshotOf(value));
       }
+    }
+    for (const { name, lazy } of IS_VERSION_7 ? props : []) {
+      const value: unknown = lazy && entity[name];
+      if (value instanceof ScalarReference && !value.isInitialized())
+        state.push(snapshotOfUnloaded(entity, name, value));
     }
     this.snapshots.set(entity, { state, bookkeeping: snapshotOf(wrapped, BOOKKEEPING) });
   }

@@ -1,6 +1,6 @@
 import { helper, Utils, type AnyEntity, type EntityManager } from '@mikro-orm/core';
 import type { Gate } from '@oncommit/core';
-import { unitInternals } from '../orm/mikro-orm-internals.js';
+import { unitInternals, watchChangeSets } from '../orm/mikro-orm-internals.js';
 import { Checkpoint } from './checkpoint.js';
 
 interface FlushHooks {
@@ -20,16 +20,12 @@ export class FlushWatch {
 
   watch(em: EntityManager, gate: Pick<Gate, 'closed' | 'execute'>, { writing, failed }: FlushHooks): void {
     const unit = unitInternals(em.getUnitOfWork(false));
-    const { changeSetComputer: computer, commit } = unit;
-    const { computeChangeSet } = computer;
-    computer.computeChangeSet = (entity) => {
-      const changeSet = computeChangeSet.call(computer, entity);
-      if (changeSet || hasChangedCollection(entity)) {
-        writing(entity);
-        this.written.add(entity);
-      }
-      return changeSet;
-    };
+    const { commit } = unit;
+    watchChangeSets(unit, (entity, changed) => {
+      if (!changed && !hasChangedCollection(entity)) return;
+      writing(entity);
+      this.written.add(entity);
+    });
     unit.commit = async () => {
       // The gate refuses a late flush now, before it marks entities as stored that the caller may go on to use.
       if (gate.closed) await gate.execute(async () => undefined);

@@ -1,5 +1,5 @@
 import { helper, type AnyEntity, type EntityManager, type UnitOfWork } from '@mikro-orm/core';
-import { managerInternals, unitInternals } from '../orm/mikro-orm-internals.js';
+import { entityNameOf, managerInternals } from '../orm/mikro-orm-internals.js';
 import { Checkpoint } from './checkpoint.js';
 
 /** The work that a unit of work has yet to flush. */
@@ -33,11 +33,11 @@ export class Loan {
   handTo(borrower: EntityManager): void {
     const unit = borrower.getUnitOfWork(false);
     for (const entity of this.entities) unit.getIdentityMap().store(entity);
+    // Only persist() tells a unit of work that queries of an entity's type must flush first.
+    for (const entity of this.pending.flat()) unit.persist(entity, undefined, { cascade: false });
+    unit.getPersistStack().clear();
     stacksOf(unit).forEach((stack, index) => {
-      for (const entity of this.pending[index] ?? []) {
-        stack.add(entity);
-        unitInternals(unit).queuedActions.add(helper(entity).__meta.className);
-      }
+      for (const entity of this.pending[index] ?? []) stack.add(entity);
     });
   }
 
@@ -68,7 +68,7 @@ export class Loan {
     const wrapped = helper(entity);
     const { __meta: meta, __originalEntityData: row } = wrapped;
     const unit = this.lender.getUnitOfWork(false);
-    const existing = unit.getById<AnyEntity>(meta.className, wrapped.getPrimaryKey() as never, wrapped.__schema);
+    const existing = unit.getById<AnyEntity>(entityNameOf(meta), wrapped.getPrimaryKey() as never, wrapped.__schema);
     wrapped.__em = this.lender;
     if (!existing || existing === entity) return unit.getIdentityMap().store(entity);
     // The lender has loaded the row meanwhile. Its object stays, and learns what is stored now.

@@ -1,15 +1,8 @@
-import { TransactionSetupError, type AdapterHost, type Gate } from '@oncommit/core';
+import type { Gate, SideConnection } from '@oncommit/core';
 import { overrideMethod, type Dialect, type PgConnectionOptions } from '@oncommit/sql';
-import { KnexBasedAdapter, undoAll, type DriverConnection } from '@oncommit/sql/kit';
-import type { SqlDriverConnection } from './orm/mikro-orm-internals.js';
-
-export type Connection = DriverConnection;
-export type Transactions = Pick<AdapterHost<Connection>, 'transaction'> & { readonly transactional?: boolean };
-
-/** Where the running code is. */
-export interface Ambient {
-  gate(): Gate<Connection> | undefined;
-}
+import { KnexBasedAdapter, undoAll } from '@oncommit/sql/kit';
+import type { SqlDriverConnection } from '../orm/mikro-orm-internals.js';
+import type { Ambient, Connection, Server, Transactions } from './server.js';
 
 /** The Knex adapter's mechanics, for one Knex instance of MikroORM's. */
 class JoinedKnex extends KnexBasedAdapter<object> {
@@ -46,33 +39,50 @@ class JoinedKnex extends KnexBasedAdapter<object> {
   }
 }
 
-/** One database server of MikroORM's. It gets a new Knex instance whenever MikroORM connects again. */
-export class KnexServer {
+/** A server of MikroORM 6. It gets a new Knex instance whenever MikroORM connects again. */
+export class KnexServer implements Server {
   private latest: JoinedKnex | undefined;
 
   constructor(
     private readonly connection: SqlDriverConnection,
     private readonly options: PgConnectionOptions,
-  ) {
-    if (typeof connection.getKnex !== 'function') {
-      throw new TransactionSetupError(
-        'MikroOrmTransactionAdapter cannot keep its guarantees on this driver. Use the one for PostgreSQL, MySQL, ' +
-          'MariaDB or SQLite.',
-      );
-    }
+  ) {}
+
+  get dialect(): Dialect {
+    return this.knex.rules;
   }
 
-  get knex(): JoinedKnex {
+  get poolSize(): number {
+    return this.knex.poolSize;
+  }
+
+  get isOpen(): boolean {
+    return this.knex.isOpen;
+  }
+
+  get openSideConnection(): (() => Promise<SideConnection>) | undefined {
+    // It is looked up at each call, since Knex may have been replaced.
+    const open = (): (() => Promise<SideConnection>) | undefined => this.knex.openSideConnection;
+    return open() && (() => open()?.() as Promise<SideConnection>);
+  }
+
+  open(): Promise<void> {
+    return this.connection.ensureConnection();
+  }
+
+  connect(options: { replica: boolean }): Promise<Connection> {
+    return this.knex.connect(options);
+  }
+
+  private get knex(): JoinedKnex {
     const instance = this.connection.getKnex();
     return this.latest?.client === instance ? this.latest : (this.latest = new JoinedKnex(instance, this.options));
   }
 
-  /** A Knex transaction whose statements go through `gate`. */
   contextFor(gate: Gate<Connection>): unknown {
     return this.knex.openSession(gate).handle;
   }
 
-  /** Makes this Knex instance join, and each later one. Returns what undoes it. */
   join(ambient: Ambient): () => void {
     let leave = this.knex.joinTo(ambient);
     return undoAll(
