@@ -1,13 +1,6 @@
 import { TransactionSetupError, type AdapterSession, type Gate, type SideConnection } from '@oncommit/core';
 import { SqlAdapter, sqlite, type SqlConnection } from '@oncommit/sql';
-import {
-  checkOptions,
-  openSideConnectionOf,
-  poolSizeOf,
-  undoAll,
-  type DriverConnection,
-  type Probe,
-} from '@oncommit/sql/kit';
+import { checkOptions, poolSizeOf, undoAll, type DriverConnection, type Probe } from '@oncommit/sql/kit';
 import type { Bridge } from './orm/bridge.js';
 import { kindOf, type DrizzleDatabase } from './orm/drizzle-internals.js';
 import { probeDatabase } from './orm/probes.js';
@@ -17,7 +10,7 @@ import { storedDate } from './sqlite/dates.js';
 import { SqliteBridge } from './sqlite/sqlite-bridge.js';
 
 export interface DrizzleAdapterOptions {
-  /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
+  /** On node-postgres, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
 }
 
@@ -44,10 +37,10 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
     if (!server && kind !== 'BetterSQLiteSession') {
       throw new TransactionSetupError(
         `DrizzleTransactionAdapter cannot keep its guarantees on ${kind.replace(/Session$/, '')}. ` +
-          'Use node-postgres, mysql2 or better-sqlite3.',
+          'Use node-postgres, postgres.js, mysql2 or better-sqlite3.',
       );
     }
-    super(server?.driver.dialect ?? sqlite);
+    super(server?.dialect ?? sqlite);
     const host = { adapter: this, transactions: () => this.transactions };
     this.client = db;
     this.database = database;
@@ -71,8 +64,7 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
   }
 
   get openSideConnection(): (() => Promise<SideConnection>) | undefined {
-    const { pool } = this.bridge;
-    return pool && (() => openSideConnectionOf(this, pool));
+    return this.bridge.openSideConnection;
   }
 
   connect({ replica }: { replica: boolean }): Promise<DriverConnection> {

@@ -1,5 +1,6 @@
 import { itConforms } from '@test/support/conformance';
 import { describeEachDialect } from '@test/support/databases';
+import { describeWith } from '@test/support/servers';
 import { openDrizzle } from './subject';
 
 const unsupported = { 'manual form': 'Drizzle has only the callback form' };
@@ -9,3 +10,10 @@ describeEachDialect('Drizzle conformance', (dialect) => {
   const offers = ['bypass', 'onSocket', ...(dialect === 'mysql' ? ['stream'] : [])];
   itConforms(dialect, openDrizzle, { unsupported, offers });
 });
+
+describeWith('postgres', 'Drizzle conformance on postgres.js', () =>
+  itConforms('postgres', (settings) => openDrizzle({ ...settings, driver: 'postgres-js' }), {
+    unsupported,
+    offers: ['bypass'],
+  }),
+);

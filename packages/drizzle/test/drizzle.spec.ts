@@ -4,9 +4,8 @@ import { describeEachDialect } from '@test/support/databases';
 import { nameOf, ormFixture, rolledBack, saying } from '@test/support/orm-fixture';
 import { latch } from '@test/support/waiting';
 import { sql, TransactionRollbackError } from 'drizzle-orm';
-import { Cache } from 'drizzle-orm/cache/core';
 import { withReplicas } from 'drizzle-orm/pg-core';
-import { createDrizzle, openDrizzle, tables } from './subject';
+import { createDrizzle, isDrizzle1, openDrizzle, tables } from './subject';
 
 const illegal = { code: 'ILLEGAL_TRANSACTION_STATE' };
 
@@ -71,19 +70,21 @@ describeEachDialect('Drizzle', (dialect) => {
     expect(await fixture.stored()).toEqual(['plain']);
   });
 
-  it('keeps the cache out of a transaction, and clears it again after the commit', async () => {
-    const calls: string[] = [];
-    class Recording extends Cache {
-      strategy = () => 'all' as const;
-      get = async () => void calls.push('get');
-      put = async () => void calls.push('put');
-      onMutate = async () => void calls.push(`clear with ${(await fixture.stored()).length} stored`);
-    }
-    const app = start({ cache: new Recording() });
-    await app.run(async () => (await app.insert('a'), await app.client.select().from(rows)));
-    await app.client.select().from(rows);
-    expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored', 'get', 'put']);
-  });
+  // Drizzle 1 has no cache.
+  if (!isDrizzle1)
+    it('keeps the cache out of a transaction, and clears it again after the commit', async () => {
+      const calls: string[] = [];
+      class Recording extends require('drizzle-orm/cache/core').Cache {
+        strategy = () => 'all' as const;
+        get = async () => void calls.push('get');
+        put = async () => void calls.push('put');
+        onMutate = async () => void calls.push(`clear with ${(await fixture.stored()).length} stored`);
+      }
+      const app = start({ cache: new Recording() });
+      await app.run(async () => (await app.insert('a'), await app.client.select().from(rows)));
+      await app.client.select().from(rows);
+      expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored', 'get', 'put']);
+    });
 
   it('leaves a setting of BEGIN to Drizzle outside a transaction, and refuses it inside', async () => {
     const app = start();
@@ -116,7 +117,7 @@ describeEachDialect('Drizzle', (dialect) => {
     const close = () => Promise.all([primary.$client.end(), replica.$client.end()]);
     const app = fixture.start({ adapter: new DrizzleTransactionAdapter(db), close });
     const asked = async () =>
-      (await db.select({ name: sql`current_setting('application_name')` }).from(sql`now()`))[0].name;
+      (await (db.$replica ?? db).select({ name: sql`current_setting('application_name')` }).from(sql`now()`))[0].name;
     const answers = [await asked(), await app.run(asked), await app.run({ readOnly: true, replica: true }, asked)];
     expect(answers).toEqual(['replica', 'primary', 'replica']);
   });
@@ -141,7 +142,9 @@ function synchronousCalls(fixture, start, prepareInsert) {
     const after = (work) => app.run(async () => (await app.insert('a'), void work()));
     await expect(after(() => app.client.select().from(rows).get())).rejects.toMatchObject(illegal);
     await expect(after(() => app.client.select().from(rows).all().length)).rejects.toThrow(/all\(\) was not awaited/);
-    await expect(after(() => app.insert('a').run())).rejects.toMatchObject(saying(/UNIQUE/));
+    await expect(after(() => app.insert('a').run())).rejects.toMatchObject(
+      isDrizzle1 ? { cause: saying(/UNIQUE/) } : saying(/UNIQUE/),
+    );
     expect(await fixture.stored()).toEqual([]);
   });
 

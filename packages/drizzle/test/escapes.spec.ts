@@ -2,8 +2,7 @@ import { TransactionContext } from '@oncommit/core';
 import { describeEachDialect } from '@test/support/databases';
 import { ormFixture, rolledBack, saying } from '@test/support/orm-fixture';
 import { sql } from 'drizzle-orm';
-import { Cache } from 'drizzle-orm/cache/core';
-import { createDrizzle, openDrizzle, tables } from './subject';
+import { createDrizzle, isDrizzle1, openDrizzle, tables } from './subject';
 
 const illegal = { code: 'ILLEGAL_TRANSACTION_STATE' };
 
@@ -27,42 +26,44 @@ describeEachDialect(
       expect(await fixture.stored()).toEqual(['detached', 'new', 'suspended']);
     });
 
-    describe('with a cache', () => {
-      function open() {
-        const calls: string[] = [];
-        class Recording extends Cache {
-          strategy = () => 'all' as const;
-          get = async () => void calls.push('get');
-          put = async () => void calls.push('put');
-          onMutate = async () => void calls.push(`clear with ${(await fixture.stored()).length} stored`);
+    // Drizzle 1 has no cache.
+    if (!isDrizzle1)
+      describe('with a cache', () => {
+        function open() {
+          const calls: string[] = [];
+          class Recording extends require('drizzle-orm/cache/core').Cache {
+            strategy = () => 'all' as const;
+            get = async () => void calls.push('get');
+            put = async () => void calls.push('put');
+            onMutate = async () => void calls.push(`clear with ${(await fixture.stored()).length} stored`);
+          }
+          const db = createDrizzle(fixture.settings(), { cache: new Recording() });
+          const early = {
+            insert: db.insert(rows).values({ name: 'a' }).prepare('early_insert'),
+            select: db.select().from(rows).prepare('early_select'),
+          };
+          return { app: fixture.start(openDrizzle(fixture.settings(), db)), early, calls };
         }
-        const db = createDrizzle(fixture.settings(), { cache: new Recording() });
-        const early = {
-          insert: db.insert(rows).values({ name: 'a' }).prepare('early_insert'),
-          select: db.select().from(rows).prepare('early_select'),
-        };
-        return { app: fixture.start(openDrizzle(fixture.settings(), db)), early, calls };
-      }
 
-      it('keeps it out of a transaction for statements that were prepared before the start', async () => {
-        const { app, early, calls } = open();
-        await app.run(async () => (await early.insert.execute(), await early.select.execute()));
-        await early.select.execute();
-        expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored', 'get', 'put']);
-      });
-
-      it("keeps it out of a transaction whose handle is used from outside the transaction's code", async () => {
-        const { app, calls } = open();
-        await app.run(() => {
-          const tx = TransactionContext.getStore().transaction;
-          return TransactionContext.detach(async () => {
-            await tx.insert(rows).values({ name: 'a' });
-            await tx.select().from(rows);
-          });
+        it('keeps it out of a transaction for statements that were prepared before the start', async () => {
+          const { app, early, calls } = open();
+          await app.run(async () => (await early.insert.execute(), await early.select.execute()));
+          await early.select.execute();
+          expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored', 'get', 'put']);
         });
-        expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored']);
+
+        it("keeps it out of a transaction whose handle is used from outside the transaction's code", async () => {
+          const { app, calls } = open();
+          await app.run(() => {
+            const tx = TransactionContext.getStore().transaction;
+            return TransactionContext.detach(async () => {
+              await tx.insert(rows).values({ name: 'a' });
+              await tx.select().from(rows);
+            });
+          });
+          expect(calls).toEqual(['clear with 0 stored', 'clear with 1 stored']);
+        });
       });
-    });
 
     if (dialect !== 'mysql') return;
 
@@ -96,7 +97,7 @@ describeEachDialect(
       const app = fixture.start(subject);
       await app.run(async () => {
         await app.insert('a');
-        await expect(prepared.iterator().next()).rejects.toMatchObject(illegal);
+        await expect(prepared.iterator().next()).rejects.toMatchObject(isDrizzle1 ? { cause: illegal } : illegal);
       });
       expect(await fixture.stored()).toEqual(['a']);
     });

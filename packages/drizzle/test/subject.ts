@@ -1,9 +1,13 @@
 import { Readable } from 'node:stream';
 import { DrizzleTransactionAdapter } from '@oncommit/drizzle';
-import { sql } from 'drizzle-orm';
+import * as orm from 'drizzle-orm';
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as pg from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
+
+const { sql, defineRelations } = orm as any;
+
+export const isDrizzle1 = defineRelations !== undefined;
 
 const NAME = 'conformance_rows';
 
@@ -13,33 +17,45 @@ export const tables = {
   sqlite: sqlite.sqliteTable(NAME, { name: sqlite.text().primaryKey(), amount: sqlite.integer() }),
 };
 
-const drivers = { postgres: 'node-postgres', mysql: 'mysql2', sqlite: 'better-sqlite3' };
+const DRIVERS = { postgres: 'node-postgres', mysql: 'mysql2', sqlite: 'better-sqlite3' };
 
 const clients = {
-  postgres: (url, max) => new (require('pg').Pool)({ connectionString: url, max }).on('error', () => {}),
-  mysql: (uri, connectionLimit) => require('mysql2/promise').createPool({ uri, connectionLimit }),
-  sqlite: (file) => new (require('better-sqlite3'))(file),
+  'postgres-js': (url, max) => postgresJs(url, { max }),
+  'node-postgres': (url, max) => new (require('pg').Pool)({ connectionString: url, max }).on('error', () => {}),
+  mysql2: (uri, connectionLimit) => require('mysql2/promise').createPool({ uri, connectionLimit }),
+  'better-sqlite3': (file) => new (require('better-sqlite3'))(file),
 };
 
-export function createDrizzle({ dialect, url, poolSize = 4 }, config: any = {}) {
-  const { drizzle } = require(`drizzle-orm/${drivers[dialect]}`);
-  const client = config.client ?? clients[dialect](url, poolSize);
-  return drizzle({ client, schema: { rows: tables[dialect] }, mode: 'planetscale', ...config });
+export function postgresJs(url, options = {}) {
+  const loaded = require('postgres');
+  return (loaded.default ?? loaded)(url, { onnotice() {}, backoff: 0, ...options });
 }
 
+export function createDrizzle({ dialect, url, poolSize = 4, driver = DRIVERS[dialect] }, config: any = {}) {
+  const { drizzle } = require(`drizzle-orm/${driver}`);
+  const { client = clients[driver](url, poolSize), schema = { rows: tables[dialect] } } = config;
+  const described = isDrizzle1 ? { relations: defineRelations(schema) } : { schema, mode: 'planetscale' };
+  return drizzle({ ...config, ...described, client });
+}
+
+const prepareRaw = (session, text, method, { prepareQuery } = session) => {
+  const query = { sql: text, params: [] };
+  const how = isDrizzle1 ? [method === 'run' ? 'raw' : 'objects', false, method] : [undefined, method];
+  return prepareQuery.call(session, query, ...(method ? how : how.slice(0, 1)));
+};
+
 const raw = {
-  postgres: (db, text) => db.execute(sql.raw(text)).then(({ rows }) => rows),
+  postgres: (db, text) => db.execute(sql.raw(text)).then((result) => result.rows ?? [...result]),
   mysql: (db, text) => db.execute(sql.raw(text)).then(([rows]) => rows),
   // A prepared query is the one way to send raw SQL that can wait outside a transaction too.
-  sqlite: async (db, text) =>
-    db.session.prepareQuery({ sql: text, params: [] }, undefined, /^\s*SELECT/i.test(text) ? 'all' : 'run').execute(),
+  sqlite: async (db, text) => prepareRaw(db.session, text, /^\s*SELECT/i.test(text) ? 'all' : 'run').execute(),
 };
 
 /** Drizzle's own methods, as they are on its classes. */
 const bypass = (dialect, { session }, text) => {
   const native = Object.getPrototypeOf(session);
   if (dialect !== 'sqlite') return native.transaction.call(session, (tx) => tx.execute(sql.raw(text)));
-  return native.prepareQuery.call(session, { sql: text, params: [] }, undefined, 'run').run();
+  return prepareRaw(session, text, 'run', native).run();
 };
 
 async function onSocket(dialect, pool, callback) {
@@ -59,7 +75,7 @@ export function openDrizzle(settings, db = createDrizzle(settings)) {
     transaction: (work) => db.transaction(async (tx) => work((text) => raw[dialect](tx, text))),
     secondAdapter: () => new DrizzleTransactionAdapter<any>(db),
     bypass: (text) => bypass(dialect, db, text),
-    stream: (text) => Readable.from(db.session.prepareQuery({ sql: text, params: [] }).iterator()),
+    stream: (text) => Readable.from(prepareRaw(db.session, text, undefined).iterator()),
     onSocket: (callback) => onSocket(dialect, db.$client, callback),
     close: async () => (dialect === 'sqlite' ? db.$client.close() : db.$client.end()),
   };

@@ -1,4 +1,4 @@
-import type { AdapterHost } from '@oncommit/core';
+import type { AdapterHost, SideConnection } from '@oncommit/core';
 import type { SqlAdapter } from '@oncommit/sql';
 import { HandleSession, type DriverConnection } from '@oncommit/sql/kit';
 import type { DrizzleDatabase, DrizzleGate } from './drizzle-internals.js';
@@ -21,6 +21,7 @@ export interface Bridge {
   /** The driver's pool or connection. */
   readonly poolKey: object;
   readonly hasReplicas: boolean;
+  readonly openSideConnection?: (() => Promise<SideConnection>) | undefined;
   connect(replica: boolean): Promise<DriverConnection>;
   openSession(gate: DrizzleGate): DrizzleSession;
   /** Makes the driver's pool or connection join. */

@@ -1,21 +1,33 @@
+import type { EventEmitter } from 'node:events';
 import type { Readable } from 'node:stream';
 import { type SqlAdapter } from '@oncommit/sql';
 import { readThroughGate, type DriverConnection } from '@oncommit/sql/kit';
-import { rethrowUnwrapped, type DrizzleGate, type PreparedQuery } from '../orm/drizzle-internals.js';
+import {
+  kindOf,
+  rethrowUnwrapped,
+  wrappingMethodOf,
+  type DrizzleGate,
+  type PreparedQuery,
+} from '../orm/drizzle-internals.js';
 
-type Iterate = NonNullable<PreparedQuery['iterator']>;
+export interface Statement {
+  readonly prepared: object;
+  readonly sql: string;
+  /** Prepares it once more, for another client. */
+  prepareOn(client: object): object;
+}
 
 /** Makes one prepared query read its rows in turn, and throw our errors as they are. */
 export function joinPreparedQuery(
-  query: object,
-  sql: string,
+  statement: Statement,
   adapter: SqlAdapter<unknown, DriverConnection>,
   gateNow: () => DrizzleGate | undefined,
 ): object {
-  const prepared = query as PreparedQuery;
-  const { queryWithCache, iterator } = prepared;
+  const prepared = statement.prepared as PreparedQuery;
+  const wrapper = wrappingMethodOf(prepared);
+  const { [wrapper]: run, iterator } = prepared;
 
-  prepared.queryWithCache = (...args) => queryWithCache.apply(prepared, args).catch(rethrowUnwrapped);
+  prepared[wrapper] = (...args) => run.apply(prepared, args).catch(rethrowUnwrapped);
 
   if (iterator) {
     prepared.iterator = (values) => {
@@ -23,7 +35,7 @@ export function joinPreparedQuery(
       if (!gate) return iterator.call(prepared, values);
       return releasing(
         gate,
-        readThroughGate(adapter, gate, sql, (lent) => iterateOn(lent, prepared, iterator, values)),
+        readThroughGate(adapter, gate, statement.sql, (lent) => iterateOn(lent, statement, values)),
       );
     };
   }
@@ -39,12 +51,19 @@ async function* releasing(gate: DrizzleGate, rows: AsyncIterable<unknown>): Asyn
 }
 
 /** Drizzle closes the connection when a reader stops early. Here it must live on, so the remaining rows are dropped. */
-async function* iterateOn(lent: DriverConnection, prepared: object, iterate: Iterate, values?: object) {
-  const native = lent.native as unknown as { query(...args: unknown[]): { stream(): Readable } };
+async function* iterateOn(lent: DriverConnection, statement: Statement, values?: object) {
+  const native = lent.native as unknown as EventEmitter & { query(...args: unknown[]): { stream(): Readable } };
   let stream: Readable | undefined;
-  const connection = { query: (...args: unknown[]) => ({ stream: () => (stream = native.query(...args).stream()) }) };
+  const connection = {
+    query: (...args: unknown[]) => ({ stream: () => (stream = native.query(...args).stream()) }),
+    on: native.on.bind(native),
+    off: native.off.bind(native),
+  };
   try {
-    yield* iterate.call(Object.create(prepared, { client: { value: { connection } } }), values);
+    yield* (statement.prepareOn({ connection }) as Required<PreparedQuery>).iterator(values);
+  } catch (error) {
+    // Drizzle 1 wraps the driver's error, by which the harm to the transaction is judged.
+    throw kindOf(error as object) === 'DrizzleQueryError' ? (error as Error).cause : error;
   } finally {
     stream?.resume();
   }

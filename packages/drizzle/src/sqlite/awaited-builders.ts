@@ -1,6 +1,6 @@
 import { overrideMethod } from '@oncommit/sql';
 import { undoAll } from '@oncommit/sql/kit';
-import type { DrizzleDatabase } from '../orm/drizzle-internals.js';
+import { majorOf, type DrizzleDatabase } from '../orm/drizzle-internals.js';
 
 /** Runs synchronous work once it may use the connection. */
 export type Schedule = (work: () => unknown) => Promise<unknown>;
@@ -27,6 +27,8 @@ const STEPS = [
  * call of `run()`, which cannot wait.
  */
 export function scheduleAwaitedBuilders(db: DrizzleDatabase, schedule: Schedule): () => void {
+  // The builders of Drizzle 1 are awaited through a prepared statement's `execute`, which waits already.
+  if (majorOf(db) === 1) return () => undefined;
   const follow = (from: object, steps: string[]): (() => void)[] =>
     steps
       .filter((step) => step in from)

@@ -1,11 +1,11 @@
 import { IllegalTransactionStateError } from '@oncommit/core';
 import { overrideMethod, sqlite, SqliteConnection, type SqliteDatabase } from '@oncommit/sql';
 import { overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/kit';
-import { SQLiteTransaction } from 'drizzle-orm/sqlite-core';
 import { handleFor, type Bridge, type BridgeHost, type Override, type Transactions } from '../orm/bridge.js';
 import {
   checkSqliteParts,
   databasesOf,
+  newSqliteTransaction,
   rethrowUnwrapped,
   type DrizzleDatabase,
   type DrizzleGate,
@@ -81,7 +81,10 @@ export class SqliteBridge implements Bridge {
       overrideShared(session, 'prepareQuery', (self, original, query, ...rest) =>
         this.joinPrepared(self, original(query, ...rest) as Prepared, query.sql),
       ),
-      overrideShared(session, 'count', (self, original, query) => this.schedule(self, () => original(query))),
+      session.count &&
+        overrideShared(session as Required<SyncSession>, 'count', (self, original, query) =>
+          this.schedule(self, () => original(query)),
+        ),
       overrideShared(session, 'run', (_, original, query) => {
         try {
           return original(query);
@@ -198,8 +201,7 @@ export class SqliteBridge implements Bridge {
 
   private readonly handleOn = (gate: DrizzleGate): DrizzleDatabase => {
     const session = Object.assign(Object.create(this.session), { gate });
-    const Transaction = SQLiteTransaction as unknown as new (...args: unknown[]) => DrizzleDatabase;
-    const tx = new Transaction('sync', this.db.dialect, session, session.schema);
+    const tx = newSqliteTransaction(this.db.dialect, session);
     scheduleAwaitedBuilders(tx, (work) => this.schedule(session, work));
     tx.transaction = (work) => this.transaction(gate, gate, work);
     return tx;
