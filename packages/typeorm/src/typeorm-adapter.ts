@@ -13,6 +13,7 @@ import { joinManager, type TransactionRunners } from './entity-manager.js';
 import { defineJoinedQueryRunner } from './joined-query-runner.js';
 import { guardDriver, keepOutside } from './own-runners.js';
 import { keepTenantsFromCache } from './tenant-cache.js';
+import { deferCacheWrites } from './query-cache.js';
 import { checkConnectedDriver, checkDriver } from './typeorm-internals.js';
 import { AnnouncedSession, TypeOrmSession, type JoinedQueryRunnerClass } from './typeorm-session.js';
 
@@ -106,6 +107,8 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
       }),
       joinManager(client.manager, runners),
       guardDriver(this, client),
+      deferCacheWrites(this, client),
+      // This comes last, so that a tenant's results never get as far as being deferred.
       keepTenantsFromCache(this, client),
     );
   }

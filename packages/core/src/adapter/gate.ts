@@ -7,6 +7,8 @@ export interface Gate<Connection extends AdapterConnection = AdapterConnection> 
   readonly transactional: boolean;
   /** Outside a transaction: each statement gets a tenant's settings, so none may go past the gate, to a replica say. */
   readonly setsTenant?: boolean;
+  /** The transaction was begun as read-only. */
+  readonly readOnly?: boolean;
   /** The transaction has ended, and statements are refused. */
   readonly closed: boolean;
   /** The session of the transaction or savepoint that statements go to. Not to be read while that session is made. */

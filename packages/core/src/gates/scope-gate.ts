@@ -18,6 +18,10 @@ export class ScopeGate implements Gate {
     return this.bypass()?.transactional ?? true;
   }
 
+  get readOnly(): boolean {
+    return !this.bypass() && this.scope.transaction.beginOptions.readOnly === true;
+  }
+
   get closed(): boolean {
     return this.scope.owner().state !== 'open' && !this.bypass();
   }

@@ -39,7 +39,7 @@ export class Transaction extends Scope {
   readonly tenant: string | undefined;
 
   private readonly pool: Pool;
-  private readonly beginOptions: BeginOptions;
+  readonly beginOptions: BeginOptions;
   private readonly deadline: number | undefined;
   private readonly admit: ScopeOptions['admit'];
   /** Forgotten at the end, or a method that schedules its own next call would keep all its transactions alive. */
