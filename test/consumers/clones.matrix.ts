@@ -1,6 +1,5 @@
-import { mkdirSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { root, scratchFolder, sh } from './shell';
+import { join } from 'node:path';
+import { environmentOfNode, root, scratchFolder, sh } from './shell';
 
 const coreSuites = ['resilience', 'core', 'sql', 'typeorm', 'outbox', 'workflow'].map((name) => `packages/${name}/`);
 
@@ -9,19 +8,10 @@ describe.each([22, 24])('a fresh clone on Node %i', (major) => {
   let clone, env;
 
   beforeAll(async () => {
-    const nodedir = join(folder.path, 'node/node_modules', `node-${process.platform}-${process.arch}`);
-    mkdirSync(join(folder.path, 'node'));
-    await sh(`npm install --prefix . node-${process.platform}-${process.arch}@${major}`, join(folder.path, 'node'));
     await sh(`git clone --quiet '${root}' clone`, folder.path);
     clone = join(folder.path, 'clone');
-    env = {
-      PATH: [join(nodedir, 'bin'), (await sh('echo "$PATH"', root)).trim()].join(delimiter),
-      // The SQLite driver is compiled for this Node, and quickly.
-      npm_config_nodedir: nodedir,
-      CFLAGS: '-O0',
-      CXXFLAGS: '-O0',
-    };
-    expect(await sh('npm exec --call "node --version"', clone, env)).toContain(`v${major}.`);
+    // The SQLite driver is compiled for this Node, and quickly.
+    env = { ...(await environmentOfNode(major, folder.path)), CFLAGS: '-O0', CXXFLAGS: '-O0' };
   });
 
   it('takes the tour with npm start, as on a machine with no PostgreSQL', async () => {

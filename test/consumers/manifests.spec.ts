@@ -3,12 +3,13 @@ import { isBuiltin } from 'node:module';
 import { join } from 'node:path';
 import { satisfies } from 'semver';
 import { FIRST_RELEASE } from '../support/releases';
+import { VERSION_SETS } from './orm-versions/versions';
 import { loadEntryPoints, packages, readJson } from './packages';
 import { root, scratchFolder, sh } from './shell';
 
 jest.setTimeout(240_000);
 
-/** Every version that a suite runs on: those in the lockfiles, and those that the consumer apps name. */
+/** Every version that a suite runs on: those in the lockfiles, and those that the consumer apps and the matrix name. */
 function testedVersionsOf(name) {
   const locked = ['.', 'test']
     .flatMap((folder) => Object.entries<any>(readJson(root, folder, 'package-lock.json').packages))
@@ -16,7 +17,12 @@ function testedVersionsOf(name) {
   const named = ['nest-10', 'nest-11', 'nest-12'].map(
     (app) => readJson(__dirname, app, 'package.json').dependencies[name],
   );
-  return [...locked.map(([, { version }]) => version), ...named.filter(Boolean).map((range) => range.replace('^', ''))];
+  const inMatrix = VERSION_SETS.flatMap(({ versions }) => versions[name] ?? []);
+  return [
+    ...locked.map(([, { version }]) => version),
+    ...inMatrix,
+    ...named.filter(Boolean).map((range) => range.replace('^', '')),
+  ];
 }
 
 /** The packages that the built modules import when they load. */

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { createDatabase } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
 import { packInto, readJson } from './packages';
-import { root, scratchFolder, sh } from './shell';
+import { environmentOfNode, root, scratchFolder, sh } from './shell';
 
 /** Each adapter's peer, and the packages that are released with it under the same version. */
 const ORMS = {
@@ -14,7 +14,7 @@ const ORMS = {
 
 const oldest = Object.entries(ORMS).flatMap(([name, [peer]]) => {
   const range = readJson(root, 'packages', name, 'package.json').peerDependencies[peer];
-  return range.match(/\d+\.\d+\.\d+/g).map((version) => [name, version]);
+  return range.match(/\d+\.\d+\.\d+\S*/g).map((version) => [name, version]);
 });
 
 function withSiblings(name) {
@@ -51,11 +51,12 @@ describeWith('postgres', 'the oldest ORM that each peer range allows', () => {
       ...ours.map((each) => `'${tarballs[`@oncommit/${each}`]}'`),
       ...ORMS[name].map((each) => `${each}@${version}`),
     ];
-    await sh(`npm install --ignore-scripts ${wanted.join(' ')} pg @nestjs/common@11 @nestjs/core@11`, app);
+    const node = name === 'mikro-orm' && version.startsWith('7.') ? await environmentOfNode(22, folder.path) : {};
+    await sh(`npm install --ignore-scripts ${wanted.join(' ')} pg @nestjs/common@11 @nestjs/core@11`, app, node);
     if (name === 'prisma') await generatePrismaClient(app, version);
 
     const db = await createDatabase('postgres');
-    const output = await sh(`node main.cjs ${name}`, app, { DATABASE_URL: db.url }).finally(db.drop);
+    const output = await sh(`node main.cjs ${name}`, app, { ...node, DATABASE_URL: db.url }).finally(db.drop);
     expect(output).toMatch(/^[1-9]\d+ passed$/m);
   });
 });

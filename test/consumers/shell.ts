@@ -1,5 +1,5 @@
 import { spawn } from 'node:child_process';
-import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { delimiter, join } from 'node:path';
 import { watch } from '../e2e/watch';
@@ -40,6 +40,18 @@ export async function sh(script, cwd, env = {}) {
   const { code, output } = await watch(bash(script, cwd, env, false)).result;
   if (code !== 0) throw new Error(`Exit code ${code} from: ${script}\n${output}`);
   return output;
+}
+
+/** Installs a major version of Node in `folder`. Resolves to the variables under which a script runs on it. */
+export async function environmentOfNode(major, folder) {
+  const name = `node-${process.platform}-${process.arch}`;
+  const prefix = join(folder, `node-${major}`);
+  mkdirSync(prefix, { recursive: true });
+  await sh(`npm install --prefix . ${name}@${major}`, prefix);
+  const nodedir = join(prefix, 'node_modules', name);
+  const env = { PATH: [join(nodedir, 'bin'), userEnvironment().PATH].join(delimiter), npm_config_nodedir: nodedir };
+  expect(await sh('npm exec --call "node --version"', prefix, env)).toContain(`v${major}.`);
+  return env;
 }
 
 /** An empty folder outside the checkout, removed after the suite. */

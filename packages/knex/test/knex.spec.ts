@@ -3,7 +3,7 @@ import { KnexTransactionAdapter } from '@oncommit/knex';
 import { describeEachDialect } from '@test/support/databases';
 import { nameOf, ormFixture, rolledBack, saying } from '@test/support/orm-fixture';
 import createKnex from 'knex';
-import { openKnex } from './subject';
+import { isKnex33, openKnex } from './subject';
 
 const ROWS = 'conformance_rows';
 const illegal = { code: 'ILLEGAL_TRANSACTION_STATE' };
@@ -150,38 +150,40 @@ describeEachDialect('Knex', (dialect) => {
   });
 
   if (dialect === 'mysql') {
-    it('leaves no listeners on a mariadb connection whose statements it stopped', async () => {
-      const app = fixture.start(openKnex(fixture.settings(1), { client: 'mariadb' }));
-      async function listeners() {
-        const connection = await app.client.client.acquireConnection();
-        let inner;
-        connection.once('newListener', function () {
-          inner = [this, this.opts];
-        });
-        connection.once('unused', () => {});
-        await app.client.client.releaseConnection(connection);
-        return [inner[0].listenerCount('error'), inner[1].listenerCount('collation')];
-      }
-      const before = await listeners();
-      const slow = app.run(() => app.client.raw('SELECT SLEEP(60)').timeout(50, { cancel: true }));
-      await expect(slow).rejects.toThrow(/timeout of 50ms/);
-      expect(await listeners()).toEqual(before);
-    });
+    if (isKnex33)
+      it('leaves no listeners on a mariadb connection whose statements it stopped', async () => {
+        const app = fixture.start(openKnex(fixture.settings(1), { client: 'mariadb' }));
+        async function listeners() {
+          const connection = await app.client.client.acquireConnection();
+          let inner;
+          connection.once('newListener', function () {
+            inner = [this, this.opts];
+          });
+          connection.once('unused', () => {});
+          await app.client.client.releaseConnection(connection);
+          return [inner[0].listenerCount('error'), inner[1].listenerCount('collation')];
+        }
+        const before = await listeners();
+        const slow = app.run(() => app.client.raw('SELECT SLEEP(60)').timeout(50, { cancel: true }));
+        await expect(slow).rejects.toThrow(/timeout of 50ms/);
+        expect(await listeners()).toEqual(before);
+      });
   }
 
-  it("works on a pool of the driver's own", async () => {
-    const { url } = fixture.settings();
-    const connectionPool =
-      dialect === 'postgres'
-        ? new (require('pg').Pool)({ connectionString: url, max: 3 })
-        : require('mysql2/promise').createPool({ uri: url, connectionLimit: 3 });
-    const subject = openKnex(fixture.settings(), { connection: undefined, pool: undefined, connectionPool });
-    const app = fixture.start({ ...subject, close: () => connectionPool.end() });
-    await rolledBack(app, () => app.insert('a'));
-    const side = await app.adapter.openSideConnection();
-    expect([app.adapter.poolSize, (await side.query(`SELECT name FROM ${ROWS}`)).rows]).toEqual([3, []]);
-    await side.close();
-  });
+  if (isKnex33)
+    it("works on a pool of the driver's own", async () => {
+      const { url } = fixture.settings();
+      const connectionPool =
+        dialect === 'postgres'
+          ? new (require('pg').Pool)({ connectionString: url, max: 3 })
+          : require('mysql2/promise').createPool({ uri: url, connectionLimit: 3 });
+      const subject = openKnex(fixture.settings(), { connection: undefined, pool: undefined, connectionPool });
+      const app = fixture.start({ ...subject, close: () => connectionPool.end() });
+      await rolledBack(app, () => app.insert('a'));
+      const side = await app.adapter.openSideConnection();
+      expect([app.adapter.poolSize, (await side.query(`SELECT name FROM ${ROWS}`)).rows]).toEqual([3, []]);
+      await side.close();
+    });
 });
 
 it('refuses what is not a Knex instance on a supported driver', () => {

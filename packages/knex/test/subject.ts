@@ -1,6 +1,7 @@
 import { KnexTransactionAdapter } from '@oncommit/knex';
 import { queryWithCallback } from '@test/support/sockets';
 import createKnex from 'knex';
+import { satisfies } from 'semver';
 import Runner from 'knex/lib/execution/runner';
 
 const DEFAULT_CLIENTS = { postgres: 'pg', mysql: 'mysql2', sqlite: 'better-sqlite3' };
@@ -12,6 +13,9 @@ function connectionOf(dialect, url) {
 }
 
 /** Knex as the conformance suite drives it. */
+/** The client `mariadb` and the option `connectionPool` came with it. `npm run test:matrix` also runs older versions. */
+export const isKnex33 = satisfies(require('knex/package.json').version, '>=3.3.0');
+
 export function openKnex({ dialect, url, poolSize = 4 }, config: any = {}) {
   const knex = createKnex({
     client: DEFAULT_CLIENTS[dialect],

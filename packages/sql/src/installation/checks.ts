@@ -1,5 +1,6 @@
 import { TransactionSetupError } from '@oncommit/core';
 import { checkKnown } from '@oncommit/resilience/internal';
+import { untestedVersionNote } from './tested-versions.js';
 
 /** Throws a `TypeError` if `options` has a key that is not `known`. */
 export function checkOptions(adapter: string, options: object | undefined, ...known: string[]): void {
@@ -16,7 +17,8 @@ export function checkPrivateParts(
   if (missing.length === 0) return;
   throw new TransactionSetupError(
     `The adapter for ${orm} relies on parts that this version of ${orm} lacks or has changed: ` +
-      `${missing.map(([path, type]) => `${path} (${type})`).join(', ')}. Use a version that the adapter supports.`,
+      `${missing.map(([path, type]) => `${path} (${type})`).join(', ')}. Use a version that the adapter supports.` +
+      untestedVersionNote(orm),
   );
 }
 

@@ -1,6 +1,7 @@
 import { IllegalTransactionStateError, TransactionSetupError, type AdapterSession, type Gate } from '@oncommit/core';
 import { within } from '@oncommit/resilience/internal';
 import type { Installation } from './installation.js';
+import { untestedVersionNoteFor } from './tested-versions.js';
 
 /**
  * Makes one `call` of the ORM's public API as if in a transaction, and rejects unless it reaches the transaction's
@@ -29,7 +30,7 @@ export function probeOf(adapter: Probed, installation: Installation): Probe {
     throw new TransactionSetupError(
       `${adapter.constructor.name} tried ${name} in a transaction, and it did not join, so a rollback would not undo ` +
         'such work. Use a version of the ORM that the adapter supports, and look for a patch or plugin that changes ' +
-        'how the ORM gets its connections.',
+        `how the ORM gets its connections.${untestedVersionNoteFor(adapter)}`,
       { cause },
     );
   };

@@ -19,6 +19,7 @@ import { bindToCaller } from '../streams.js';
 import { GatedConnection } from './gated-connection.js';
 import {
   checkKnex,
+  switchesKeysOffByPragma,
   type KnexClient,
   type KnexContext,
   type KnexInstance,
@@ -183,6 +184,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       overrideShared(client, 'query', (self: BoundClient, original, connection, query) => {
         const gated = this.gatedFor(self, connection);
         const sql = typeof query === 'string' ? query : query.sql;
+        if (gated?.gate.transactional && switchesKeysOffByPragma(self, sql)) return Promise.reject(keysAreFixed());
         return gated ? gated.sendQuery(sql, (lent) => original(lent, query)) : original(connection, query);
       }),
       overrideShared(client, 'stream', (self: BoundClient, original, connection, query, into, options) => {
@@ -253,9 +255,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     const gate = client.gate ?? this.gate();
     if (!gate?.transactional && !gate?.setsTenant) return true;
     if (!switchesKeys) return false;
-    throw new IllegalTransactionStateError(
-      'SQLite cannot switch foreign keys on or off inside a transaction. Alter the table outside it.',
-    );
+    throw keysAreFixed();
   }
 
   /** Guards the pool, and each one that `knex.initialize()` makes later. */
@@ -280,4 +280,10 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
       }),
     );
   }
+}
+
+function keysAreFixed(): IllegalTransactionStateError {
+  return new IllegalTransactionStateError(
+    'SQLite cannot switch foreign keys on or off inside a transaction. Alter the table outside it.',
+  );
 }

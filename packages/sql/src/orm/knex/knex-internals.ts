@@ -94,3 +94,11 @@ export interface PooledConnection {
   __knexTxId?: string;
   __knex__disposed?: unknown;
 }
+
+/**
+ * Older versions send this before they rebuild a table of SQLite, where newer ones ask their transaction for it. In a
+ * transaction SQLite ignores it, and dropping the old table would then delete the rows that refer to it.
+ */
+export function switchesKeysOffByPragma(client: KnexClient, sql: string): boolean {
+  return sql === 'PRAGMA foreign_keys = OFF' && !('strictForeignKeyPragma' in client);
+}
