@@ -1,4 +1,5 @@
 import { DrizzleTransactionAdapter } from '@oncommit/drizzle';
+import { combineAdapters } from '@oncommit/sql';
 import { describeEachDialect } from '@test/support/databases';
 import { ormFixture, rolledBack } from '@test/support/orm-fixture';
 import { latch } from '@test/support/waiting';
@@ -129,6 +130,14 @@ describeEachDialect(
       if (!client.batch) return expect(() => new DrizzleTransactionAdapter(db)).toThrow(/version 3 with a `transform`/);
       const app = fixture.start(openDrizzle(settings(), db));
       expect((await own(app).query('SELECT 1 AS one')).rows).toEqual([{ one: 1 }]);
+    });
+
+    it.each(['lend', 'borrow'])('cannot %s a connection in combineAdapters', async (role) => {
+      const [own, other] = [open(), openDrizzle(fixture.settings())];
+      const [lender, borrower] = role === 'lend' ? [own, other] : [other, own];
+      const adapter = combineAdapters(lender.adapter, borrower.adapter);
+      fixture.start({ adapter, close: () => Promise.all([own.close(), other.close()]) });
+      await expect(adapter.start()).rejects.toThrow(/driver whose connections cannot be shared/);
     });
 
     it('does not start if statements go past unsafe()', async () => {

@@ -31,7 +31,8 @@ export function postgresJs(url, options = {}) {
   return (loaded.default ?? loaded)(url, { onnotice() {}, backoff: 0, ...options });
 }
 
-export function createDrizzle({ dialect, url, poolSize = 4, driver = DRIVERS[dialect] }, config: any = {}) {
+export function createDrizzle({ dialect, url, poolSize = 4, driver: asked = '' }, config: any = {}) {
+  const driver = asked === 'postgres-js' ? asked : DRIVERS[dialect];
   const { drizzle } = require(`drizzle-orm/${driver}`);
   const { client = clients[driver](url, poolSize), schema = { rows: tables[dialect] } } = config;
   const described = isDrizzle1 ? { relations: defineRelations(schema) } : { schema, mode: 'planetscale' };
