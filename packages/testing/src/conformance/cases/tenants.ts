@@ -160,7 +160,7 @@ export const tenantCases: Case[] = [
         onEnd: (sql) => sql.query(onBeginSql(dialect), ['']),
       },
     },
-    async run(trial) {
+    async run(trial: Trial): Promise<void> {
       const read =
         dialect === 'mysql' ? 'CAST(@conformance_tenant AS CHAR)' : `current_setting('conformance.tenant', true)`;
       const visit = async (tenant: string): Promise<void> => {
@@ -181,7 +181,7 @@ export const tenantCases: Case[] = [
     name: 'tenants: onBegin runs ahead of every statement on a shared connection',
     only: ['sqlite'],
     module: { tenancy: { onBegin: (sql, tenant) => sql.query(`UPDATE ${TABLE} SET name = ?`, [tenant]) } },
-    async run(trial) {
+    async run(trial: Trial): Promise<void> {
       await trial.insert('none');
       const visit = async (tenant: string): Promise<void> => {
         assert.deepEqual(await trial.visible(), [tenant]);
