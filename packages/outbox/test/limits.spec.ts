@@ -231,7 +231,7 @@ describeEachDialect(
         const app = await bed.open();
         const seen = await app.collect('e', { limit: [{ by: 'group' }, { rate: { max: 1, per: '1h' } }] });
         await app.publishAll('e', [...of('a', 5), ...of('b', 5), ...of('c', 1)]);
-        for (const _ of range(5)) await app.advance('1h');
+        for (let hour = 0; hour < 5; hour++) await app.advance('1h');
         expect(names(seen)).toEqual(['a0', 'b0', 'c0', 'a1', 'b1']);
       });
 

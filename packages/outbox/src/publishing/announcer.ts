@@ -94,7 +94,14 @@ export class Announcer {
     this.look = false;
     this.sentAt = performance.now();
     const text = message.length <= LONGEST_MESSAGE ? message : JSON.stringify([this.id, true] satisfies Message);
-    await notifications.send(text, this.host.relay?.side.connection);
+    const side = this.host.relay?.side.connection;
+    try {
+      await notifications.send(text, side);
+    } catch (error) {
+      // A relay that stops closes its connection, whatever is in flight on it.
+      if (!side || side === this.host.relay?.side.connection) throw error;
+      await notifications.send(text);
+    }
   }
 }
 

@@ -1,4 +1,4 @@
-import type { DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
+import type { Ddl, DialectName, SchemaComponent, SchemaSqlOptions } from '@oncommit/sql/internal/schema';
 import { schedulesAddition } from '../../schema/schedules.js';
 import { KNOWN_VERSION, LIMITS } from '../../schema/adoption.js';
 import { schemaSql } from '../../schema/tables.js';
@@ -8,7 +8,7 @@ export const outboxSchema: SchemaComponent = {
   name: 'outbox',
   knownVersion: KNOWN_VERSION,
   migrations: [
-    (ddl) => DIALECTS[ddl.dialect].createTables(ddl),
+    (ddl: Ddl): string[] => DIALECTS[ddl.dialect].createTables(ddl),
     { component: 'outbox_routines', statements: (ddl) => DIALECTS[ddl.dialect].qualifyRoutines(ddl) },
     schedulesAddition,
     { component: LIMITS, statements: (ddl) => DIALECTS[ddl.dialect].addLimits(ddl) },
