@@ -123,7 +123,7 @@ describe('the layout of a file', () => {
     ['price\n1,5\n2,5\n', [{ price: '1,5' }, { price: '2,5' }]],
     ['id;size;price, EUR\n1;5" disk;1,5\n', [{ id: '1', size: '5" disk', 'price, EUR': '1,5' }]],
     [
-      'id, name\n1, "Doe, Jane"\n2, Roe\n',
+      'id, name\n1, "Doe, Jane"\n2,"Roe"\n',
       [
         { id: '1', name: 'Doe, Jane' },
         { id: '2', name: 'Roe' },
@@ -203,7 +203,17 @@ describe('a declared column', () => {
   }
 
   it('reads numbers as people write them', async () => {
-    const spellings = ['1234.5', '1234,5', '1,234.5', '1.234,5', '1 234,5', '1\u202f234,50', "1'234.5", '1.2345E3'];
+    const spellings = [
+      '1234.5',
+      '1234,5',
+      '1,234.5',
+      '1.234,5',
+      '1 234,5',
+      '1\u202f234,50',
+      "1'234.5",
+      '1.2345E3',
+      '１２３４．５',
+    ];
     await expectValues('number', Object.fromEntries(spellings.map((text) => [text, 1234.5])));
     await expectValues('number', { '-1,5': -1.5, '−1.5': -1.5, '(1.50)': -1.5, '1,5-': -1.5, ' +7 ': 7, '': null });
     await expectValues('number', {

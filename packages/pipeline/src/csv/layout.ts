@@ -62,7 +62,7 @@ export async function findLayout(file: FileBytes, settings: CsvSettings): Promis
   }
   if (hasBrokenQuotes(header) && header.text.includes('\n')) throw brokenQuotes(path, header.line);
   // A tab is a space to the parser's trimming.
-  const isSpaced = delimiter !== '\t' && body.length > 0 && [header, ...body].every(hasSpaceAfterDelimiters);
+  const isSpaced = delimiter !== '\t' && areSpaced([header], delimiter) && areSpaced(body, delimiter);
   return { header, dialect: { delimiter, fromLine: header.line + lineBreaksIn(header.text) + 1, isSpaced } };
 }
 
@@ -174,11 +174,14 @@ function isFigure(field: string): boolean {
   return /^[-+(]?\d[\d\s.,:/)TZ+-]*$/.test(field.trim());
 }
 
-/** A quoted field that holds the delimiter is split here too, since a space comes before its quote. */
-function hasSpaceAfterDelimiters({ fields }: Row): boolean {
-  const outsideQuotes = fields
-    .join('\0')
-    .replace(/"[^"]*"/g, '""')
-    .split('\0');
-  return outsideQuotes.length > 1 && outsideQuotes.slice(1).every((field) => field === '' || field.startsWith(' '));
+/** Whether each delimiter has a space after it, unless a quote or an empty field follows. */
+function areSpaced(rows: readonly Row[], delimiter: string): boolean {
+  const fields = rows.flatMap(({ text }) =>
+    text
+      .replace(/"[^"]*"/g, '"')
+      .split(delimiter)
+      .slice(1),
+  );
+  const bare = fields.filter((field) => field !== '' && !field.startsWith('"'));
+  return bare.length > 0 && bare.every((field) => field.startsWith(' '));
 }

@@ -39,7 +39,7 @@ export class RecordMaker {
     for (const [index, { name, type, isUnnamed }] of this.columns.entries()) {
       const field = row.fields[index] as string;
       if (isUnnamed && !isFilled(field)) continue;
-      const value = type === 'text' ? field : this.read(field.trim(), type);
+      const value = type === 'text' ? field : this.read(narrowed(field).trim(), type);
       if (value instanceof Unreadable) return this.errorOfValue(value, field, name, row);
       entries.push([name, value]);
     }
@@ -85,4 +85,9 @@ export class RecordMaker {
     const advice = "Correct it, or declare the column as 'text' and read it in a step.";
     return new CsvFileError('INVALID_VALUE', path, line, `has a value ${place} ${advice}`, column);
   }
+}
+
+/** East Asian keyboards type digits and signs in full-width forms, which are ASCII's at a fixed distance. */
+function narrowed(text: string): string {
+  return text.replace(/[\uff01-\uff5e]/g, (wide) => String.fromCharCode(wide.charCodeAt(0) - 0xfee0));
 }
