@@ -24,8 +24,8 @@ export const postgresJs: Server = {
     const sql = client as Sql;
     const guard = (method: 'begin' | 'reserve'): (() => void) =>
       overrideMethod(sql as Record<typeof method, Sql['begin']>, method, (original) => (...args) => {
-        if (!adapter.gate()?.transactional) return original(...args);
-        const message = `${method}() was called in a transaction, and its connection would not join. ${POOL_REMEDY}`;
+        if (!isBinding(adapter.gate())) return original(...args);
+        const message = `${method}() was called in a transaction or for a tenant, and its connection would not join. ${POOL_REMEDY}`;
         return Promise.reject(new IllegalTransactionStateError(message));
       });
     return undoAll(
@@ -47,13 +47,18 @@ export const postgresJs: Server = {
   }),
 };
 
+/** Whether what went past `gate` would miss a transaction, or a tenant's settings. */
+function isBinding(gate: DrizzleGate | undefined): boolean {
+  return gate?.transactional === true || gate?.setsTenant === true;
+}
+
 /** A statement joins the transaction of the code that awaits it. */
 function routed(query: Query, adapter: Adapter, gateNow: () => DrizzleGate | undefined): Query {
   const { handler } = query;
   const route = (): void => {
     const gate = gateNow();
     const inParts = query.cursorFn ?? query.forEachFn ?? query.streaming ?? query.onlyDescribe;
-    if (!gate || (inParts && !gate.transactional)) return handler(query);
+    if (!gate || (inParts && !isBinding(gate))) return handler(query);
     if (inParts) return query.reject(notInParts());
     const sending = adapter.send(gate, query.strings[0] ?? '', (lent) => (lent as PostgresJsConnection).run(query));
     (gate.transactional ? sending : sending.finally(() => gate.release())).then(
@@ -68,7 +73,7 @@ function routed(query: Query, adapter: Adapter, gateNow: () => DrizzleGate | und
 
 function notInParts(): IllegalTransactionStateError {
   return new IllegalTransactionStateError(
-    "A cursor, stream, forEach() or describe() of postgres.js cannot join a transaction. Await the statement's rows, " +
+    "A cursor, stream, forEach() or describe() of postgres.js cannot join a transaction or a tenant. Await the statement's rows, " +
       'or use NOT_SUPPORTED to work outside the transaction.',
   );
 }
