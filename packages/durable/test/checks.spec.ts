@@ -3,23 +3,13 @@ import { MemoryTransactionAdapter, TransactionManager } from '@oncommit/core';
 import { defineDurableFunction, DurableRuns, trigger } from '@oncommit/durable';
 import { Outbox } from '@oncommit/outbox';
 import { until } from '@test/support/waiting';
-import ts from 'typescript';
+import { typeErrorsIn } from '@test/support/type-errors';
 import { fail, Job, range, useBed } from './support/bed';
 
 const bed = useBed('memory');
 
 it('compiles what is right, and refuses wrong inputs, outputs, paths and options', () => {
-  const root = join(__dirname, '../../..');
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent({ ...config, include: [] }, ts.sys, root);
-  const file = join(__dirname, 'support/types.ts');
-  const program = ts.createProgram([file], options);
-  const source = program.getSourceFile(file);
-  const problems = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)].map(
-    ({ start, messageText }) =>
-      `${source.getLineAndCharacterOfPosition(start).line + 1}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
-  );
-  expect(problems).toEqual([]);
+  expect(typeErrorsIn(join(__dirname, 'support/types.ts'))).toEqual([]);
 }, 120_000);
 
 it.each([

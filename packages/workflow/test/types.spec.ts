@@ -1,16 +1,6 @@
 import { join } from 'node:path';
-import ts from 'typescript';
+import { typeErrorsIn } from '@test/support/type-errors';
 
 it('compiles what is right, and refuses misspelt states, missing handlers and wrong payloads', () => {
-  const root = join(__dirname, '../../..');
-  const { config } = ts.readConfigFile(join(root, 'tsconfig.json'), ts.sys.readFile);
-  const { options } = ts.parseJsonConfigFileContent({ ...config, include: [] }, ts.sys, root);
-  const file = join(__dirname, 'support/types.ts');
-  const program = ts.createProgram([file], options);
-  const source = program.getSourceFile(file);
-  const problems = [...program.getSyntacticDiagnostics(source), ...program.getSemanticDiagnostics(source)].map(
-    ({ start, messageText }) =>
-      `${source.getLineAndCharacterOfPosition(start).line + 1}: ${ts.flattenDiagnosticMessageText(messageText, '\n')}`,
-  );
-  expect(problems).toEqual([]);
+  expect(typeErrorsIn(join(__dirname, 'support/types.ts'))).toEqual([]);
 }, 120_000);
