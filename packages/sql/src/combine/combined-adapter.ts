@@ -64,7 +64,8 @@ function checkPair(lender: AnyAdapter, borrower: AnyAdapter): void {
   }
 }
 
-class CombinedAdapter implements TransactionAdapter {
+/** The record makes the compiler ask for the optional members too. */
+class CombinedAdapter implements TransactionAdapter, Record<Exclude<keyof TransactionAdapter, 'sqliteDate'>, unknown> {
   private readonly lender: AnyAdapter & TransactionAdapter;
   private readonly lending: Member;
   private readonly members: readonly Member[];

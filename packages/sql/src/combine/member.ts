@@ -58,7 +58,8 @@ export class Member implements SessionSource {
   }
 }
 
-class MemberGate implements Gate {
+/** The record makes the compiler ask for the optional members too. */
+class MemberGate implements Gate, Record<keyof Gate, unknown> {
   constructor(
     private readonly member: Member,
     private readonly gate: Gate,
