@@ -134,6 +134,11 @@ describeWith('postgres', 'Combined adapters on PostgreSQL', () => {
   const fixture = ormFixture('postgres');
   const settings = () => fixture.settings();
 
+  it("stream on Kysely's connections too, which are views of the driver's", async () => {
+    const [app, , knex] = await combined(fixture, open.Kysely(settings()), open.Knex(settings()));
+    expect(await app.run(() => all(knex.stream('SELECT 1 AS one')))).toEqual([{ one: 1 }]);
+  });
+
   it("keep each client's own type parsers", async () => {
     const parse = (parser) => ({ pool: { afterCreate: (client, done) => done(client.setTypeParser(20, parser)) } });
     const [app, ...both] = await combined(

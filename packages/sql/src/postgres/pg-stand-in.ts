@@ -20,6 +20,10 @@ export function queryPg(
 /** A view of `client` that keeps its present `query`, for a client whose `query` is about to be replaced. */
 export function undivertedPgClient(client: PgClient): PgClient {
   const methods = client as unknown as Record<string, (() => unknown) | undefined>;
-  const bound = ['query', 'on', 'removeListener', 'end'].map((name) => [name, { value: methods[name]?.bind(client) }]);
+  // Configurable, or a proxy of the view could not replace them.
+  const bound = ['query', 'on', 'removeListener', 'end'].map((name) => [
+    name,
+    { value: methods[name]?.bind(client), configurable: true },
+  ]);
   return Object.create(client, Object.fromEntries(bound));
 }
