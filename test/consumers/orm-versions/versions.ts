@@ -35,7 +35,7 @@ const onPostgresJs = `packages/drizzle/ -t postgres.js`;
 export const VERSION_SETS: readonly VersionSet[] = [
   { versions: { 'drizzle-orm': '1.0.0-rc.6', postgres: '4.3.0' }, suite: 'packages/drizzle/' },
   { versions: { 'drizzle-orm': '1.0.0-rc.6', postgres: '3.4.11' }, suite: onPostgresJs },
-  { versions: { postgres: '4.0.0' }, suite: onPostgresJs },
+  { versions: { postgres: '4.3.0' }, suite: onPostgresJs },
   ...['7.2.0', '7.2.5'].map(mikroOrm),
   ...['3.0.1', '3.1.0', '3.2.10'].map((knex) => ({ versions: { knex }, suite: 'packages/knex/' })),
   ...['7.0.0', '7.9.1'].map(prisma),

@@ -14,7 +14,7 @@ export const TESTED_VERSIONS: Readonly<Record<string, readonly [name: string, ra
   Prisma: ['@prisma/client', '^6.19.0 || ^7.0.0'],
   Sequelize: ['sequelize', '^6.37.0'],
   TypeORM: ['typeorm', '^0.3.20 || ^1.0.0'],
-  'postgres.js': ['postgres', '^3.4.7 || ^4.0.0'],
+  'postgres.js': ['postgres', '^3.4.7 || ^4.3.0'],
 };
 
 /** A sentence to end an error with, or nothing if the application's version is tested or cannot be found. */
