@@ -37,8 +37,8 @@ module.exports = {
   projects: process.env.TEST_BUILD_IS_FRESH ? [source, built] : [source],
   globalSetup: '<rootDir>/test/support/find-servers.cjs',
   reporters: ['default', '<rootDir>/test/summary-reporter.cjs'],
-  // Tests mostly wait for a database, so two cores can run two. More than four would run out of its connections.
-  maxWorkers: Math.min(Math.max(availableParallelism(), 2), 4),
+  // Tests mostly wait for a database, so two cores can run three. More than four would run out of its connections.
+  maxWorkers: Math.min(Math.max(availableParallelism(), 3), 4),
   testTimeout: 30_000,
   workerIdleMemoryLimit: '1500MB',
 };

@@ -18,10 +18,11 @@ import {
   openSideConnectionOf,
   poolSizeOf,
   undoAll,
-  type BorrowedFromKysely as Connection,
+  type DriverConnection,
   type Probe,
 } from '@oncommit/sql/kit';
 import {
+  type DatabaseConnection,
   CompiledQuery,
   sql,
   Transaction,
@@ -34,6 +35,8 @@ import { borrowingThrough } from './borrowing.js';
 import { inspectedAccess } from './inspected-access.js';
 import { checkExecutor } from './kysely-internals.js';
 import { poolAccess } from './pool-access.js';
+
+type Connection = DriverConnection & { readonly kysely: DatabaseConnection };
 
 export interface KyselyAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
