@@ -6,7 +6,12 @@ import { SortedList } from '../src/store/memory/sorted-list';
 
 describe('a sorted list', () => {
   it('gives any range in order, after any runs of additions and deletions', () => {
-    const run = fc.record({ adds: fc.boolean(), from: fc.nat(3000), length: fc.nat(1500), step: fc.constantFrom(1, -1, 7) });
+    const run = fc.record({
+      adds: fc.boolean(),
+      from: fc.nat(3000),
+      length: fc.nat(1500),
+      step: fc.constantFrom(1, -1, 7),
+    });
     const holds = (runs, low, span) => {
       const [list, model] = [new SortedList<number>((a, b) => a - b), new Set<number>()];
       for (const { adds, from, length, step } of runs) {
@@ -21,13 +26,17 @@ describe('a sorted list', () => {
       expect([...list.range(() => 0)].join()).toBe(sorted.join());
       expect([...list.range(position)].join()).toBe(sorted.filter((item) => position(item) === 0).join());
     };
-    fc.assert(fc.property(fc.array(run, { minLength: 3 }), fc.nat(3000), fc.nat(1000), holds), { seed: 1, numRuns: 15 });
+    fc.assert(fc.property(fc.array(run, { minLength: 3 }), fc.nat(3000), fc.nat(1000), holds), {
+      seed: 1,
+      numRuns: 15,
+    });
   });
 });
 
 describe('a transactional map', () => {
   const manager = new TransactionManager({ adapters: new MemoryTransactionAdapter() });
-  const failing = (options, work) => manager.run(options, () => (work(), Promise.reject(new Error('no')))).catch(() => {});
+  const failing = (options, work) =>
+    manager.run(options, () => (work(), Promise.reject(new Error('no')))).catch(() => {});
   let map;
   beforeEach(() => {
     map = new TransactionalMap();

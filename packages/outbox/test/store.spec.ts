@@ -14,19 +14,22 @@ describeEachDialect(
     const itOnServers = kind === 'postgres' || kind === 'mysql' ? it : () => {};
 
     describe("an event's id", () => {
-      it.each(['e', 'no one listens'])('is remembered until the window has passed since it fell due: %s', async (name) => {
-        const app = await bed.open({ deduplicationWindow: '1d' });
-        const seen = await app.collect('e');
-        const isDuplicate = async () => (await app.publish(name, 1, { id: 'renewal', delay: '30d' })).duplicate;
-        expect(await isDuplicate()).toBe(false);
-        for (const step of ['29d', '36h']) {
-          await app.advance(step);
-          await app.engine.store.intake.forget(10);
-          expect(await isDuplicate()).toBe(true);
-        }
-        await app.advance('13h');
-        expect([seen.length, await isDuplicate()]).toEqual([Number(name === 'e'), false]);
-      });
+      it.each(['e', 'no one listens'])(
+        'is remembered until the window has passed since it fell due: %s',
+        async (name) => {
+          const app = await bed.open({ deduplicationWindow: '1d' });
+          const seen = await app.collect('e');
+          const isDuplicate = async () => (await app.publish(name, 1, { id: 'renewal', delay: '30d' })).duplicate;
+          expect(await isDuplicate()).toBe(false);
+          for (const step of ['29d', '36h']) {
+            await app.advance(step);
+            await app.engine.store.intake.forget(10);
+            expect(await isDuplicate()).toBe(true);
+          }
+          await app.advance('13h');
+          expect([seen.length, await isDuplicate()]).toEqual([Number(name === 'e'), false]);
+        },
+      );
     });
 
     describe('a claim', () => {
@@ -108,7 +111,11 @@ describeEachDialect(
     describe('withdrawing', () => {
       const timer = { key: 'k', state: State.SCHEDULED, delay: 86_400_000 };
       const withdraw = (app, work?) =>
-        atCommit(app, (commit) => app.engine.store.intake.withdraw({ listener: 'l', key: 'k', name: 'e' }, commit), work);
+        atCommit(
+          app,
+          (commit) => app.engine.store.intake.withdraw({ listener: 'l', key: 'k', name: 'e' }, commit),
+          work,
+        );
       const stored = async (app) => (await app.outbox.find()).map(({ eventId }) => eventId).reverse();
 
       it('deletes only the deliveries of that key and name whose delay has not passed, and only with the commit', async () => {

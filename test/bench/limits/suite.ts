@@ -12,7 +12,8 @@ const NEVER = { rate: { max: 1_000_000, per: '1s' }, concurrency: 10_000 };
 const BY_GROUP = { ...NEVER, by: 'group' };
 
 const drain = (contenders, count, target, dialect?) => async (title) => {
-  const measure = (running) => interleave(running, 'drain', { count }, { rounds: count > 20_000 ? 3 : 5, warmUp: count > 20_000 ? 1 : 2 });
+  const measure = (running) =>
+    interleave(running, 'drain', { count }, { rounds: count > 20_000 ? 3 : 5, warmUp: count > 20_000 ? 1 : 2 });
   report(title, await withDatabases(contenders, measure, dialect), { target });
 };
 

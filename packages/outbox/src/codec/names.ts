@@ -1,7 +1,6 @@
 import { UnstorableEventError } from '../errors.js';
 import { LONGEST_NAME } from '../options.js';
 
-
 /** PostgreSQL cannot store NUL, and half a surrogate pair has no UTF-8 form, so two of them would compare equal. */
 const UNSTORABLE = /[\0\p{Surrogate}]/u;
 

@@ -27,7 +27,7 @@ export class MysqlGroups extends SqlGroups {
    */
   async after(listener: string, group: string, limit: number): Promise<string[]> {
     const groups: string[] = [];
-    for (let stretch = SHORTEST_STRETCH + limit; groups.length < limit; ) {
+    for (let stretch = SHORTEST_STRETCH + limit; groups.length < limit;) {
       const rows = await this.select(sql`SELECT group_key, count(*) AS total FROM (
           SELECT group_key FROM ${this.deliveries} FORCE INDEX (grouped)
           WHERE state = ${QUEUED} AND listener = ${listener} AND group_key > ${groups.at(-1) ?? group}
