@@ -18,6 +18,8 @@ async function isMariadb(url) {
 }
 
 module.exports = async () => {
+  // The AWS SDK would print a notice about Node 20 in the middle of the run.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
   const reachable = [];
   const wanted = process.env.TEST_WITHOUT_SERVERS ? [] : Object.entries(urls);
   for (const [name, url] of wanted) if (await isListening(url)) reachable.push(name);

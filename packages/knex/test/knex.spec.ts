@@ -78,6 +78,16 @@ describeEachDialect('Knex', (dialect) => {
     expect(await fixture.stored()).toEqual(['row 1']);
   });
 
+  it('fails a stream that the driver could not open, and goes on', async () => {
+    const app = start();
+    app.client.client._stream = () => Promise.reject(new Error('No cursor'));
+    await app.run(async () => {
+      await expect(app.client(ROWS).stream().toArray()).rejects.toThrow('No cursor');
+      await app.insert('kept');
+    });
+    expect(await fixture.stored()).toEqual(['kept']);
+  });
+
   it('fails a stream that comes after the rollback', async () => {
     const app = start();
     const { trx } = await rolledBack(app, () => ({ trx: TransactionContext.getStore().transaction }));

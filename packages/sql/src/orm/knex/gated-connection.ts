@@ -26,6 +26,7 @@ export class GatedConnection extends Cancellation {
   /** Knex's own promise never settles if the reader stops early, so the streams are watched instead. */
   async sendStream(sql: string, into: Writable, send: (connection: object) => Promise<unknown>): Promise<void> {
     let started = false;
+    let piped = false;
     const read = async (lent: DriverConnection): Promise<void> => {
       await lent.flush();
       if (into.destroyed) return;
@@ -38,6 +39,7 @@ export class GatedConnection extends Cancellation {
         // Knex destroys the driver's stream once `into` has closed, and the connection is busy until that is done.
         const unwatch = finished(into, { readable: false }, ended);
         into.once('pipe', (source: Readable) => {
+          piped = true;
           unwatch();
           finished(source, ended);
         });
@@ -45,6 +47,8 @@ export class GatedConnection extends Cancellation {
         started = true;
       });
       unwatchLoss();
+      // With no source, nothing else would tell the reader.
+      if (error && !piped) into.destroy(error as Error);
       // Only an error of the database harms the transaction.
       if (error && lent.isRefusal(error)) throw error;
     };
