@@ -1,6 +1,5 @@
 // One of the three instances. Each listener calls the provider, which the test plays.
 import { deadLetterOf } from '@oncommit/outbox';
-import { engineOf } from '@oncommit/outbox/internal';
 import { openInstance } from '../outbox/instance';
 
 async function main() {
@@ -16,7 +15,7 @@ async function main() {
     call('send', { startedAt: Date.now() }),
   );
   await outbox.listen('work', { id: 'work', limit: [{ concurrency: 3 }, { by: 'group' }] }, (job) => call('work', job));
-  await outbox.listen('changed', { id: 'index', key: 'id', debounce: '1h' }, (change) => call('index', change));
+  await outbox.listen('changed', { id: 'index', key: 'id', debounce: '5s' }, (change) => call('index', change));
   await outbox.listen('poison', { id: 'poison', retry }, () => process.exit(9));
   await outbox.listen(deadLetterOf('poison'), { id: 'letters' }, (letter) => call('letter', letter));
   await outbox.start();
@@ -28,10 +27,9 @@ async function main() {
       const [{ n }] = await dataSource.query('SELECT n FROM counter');
       await publisher.publish('changed', { id: 'customer', n });
     });
-  process.on('message', async ({ jobs, publishers, advance }: any) => {
+  process.on('message', async ({ jobs, publishers }: any) => {
     if (jobs) await manager.run(() => Promise.all(Array.from({ length: jobs }, () => publisher.publish('send'))));
     if (publishers) await Promise.all(Array.from({ length: publishers }, change));
-    if (advance) await engineOf(outbox).advanceTime(advance);
     process.send('done');
   });
   await call('hello');

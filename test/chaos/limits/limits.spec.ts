@@ -42,7 +42,6 @@ describeEachDialect('three instances', (dialect) => {
 
     const instances = [...cluster.instances];
     await Promise.all(instances.slice(1).map((child) => cluster.ask(child, { publishers: 10 })));
-    await Promise.all(instances.map((child) => cluster.ask(child, { advance: '1h' })));
     await settled();
     expect(runs).toEqual([20]);
   }, 120_000);
