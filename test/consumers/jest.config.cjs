@@ -1,9 +1,10 @@
 // The slow install matrix: `npm run test:matrix`.
-const { projects, ...run } = require('../jest.config.cjs');
+const { projects: _projects, ...run } = require('../jest.config.cjs');
+const { source } = require('../support/jest-project.cjs');
 
 module.exports = {
   ...run,
-  ...projects[0],
+  ...source,
   testMatch: ['**/test/consumers/*.matrix.ts'],
   testTimeout: 1_200_000,
   maxWorkers: 1,

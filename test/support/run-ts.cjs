@@ -1,9 +1,9 @@
 // Runs a TypeScript file in a process of its own: `node run-ts.cjs <file> [arguments]`.
 // `@oncommit/*` resolves to the sources, or to the built packages of the checkout that ONCOMMIT_BUILT names.
-const { readFileSync } = require('node:fs');
+const { createHash } = require('node:crypto');
+const { existsSync, mkdirSync, readFileSync, renameSync, writeFileSync } = require('node:fs');
 const Module = require('node:module');
 const { delimiter, join, resolve } = require('node:path');
-const { transformSync } = require('@swc/core');
 const swcOptions = require('./swc-options.cjs');
 
 const root = join(__dirname, '..', '..');
@@ -26,9 +26,23 @@ Module._resolveFilename = function (request, parent, ...rest) {
   }
 };
 
-require.extensions['.ts'] = (module, filename) => {
-  module._compile(transformSync(readFileSync(filename, 'utf8'), { ...swcOptions, filename }).code, filename);
-};
+const cache = join(root, '.cache', 'run-ts');
+const compiler = JSON.stringify([require('@swc/core/package.json').version, swcOptions]);
+
+/** A run of the tests starts many processes that load the same files. */
+function compile(filename) {
+  const source = readFileSync(filename, 'utf8');
+  const cached = join(cache, createHash('sha1').update(`${compiler}\0${filename}\0${source}`).digest('hex'));
+  if (existsSync(cached)) return readFileSync(cached, 'utf8');
+  const { code } = require('@swc/core').transformSync(source, { ...swcOptions, filename });
+  mkdirSync(cache, { recursive: true });
+  // Another process must not read half a file.
+  writeFileSync(`${cached}.${process.pid}`, code);
+  renameSync(`${cached}.${process.pid}`, cached);
+  return code;
+}
+
+require.extensions['.ts'] = (module, filename) => module._compile(compile(filename), filename);
 
 process.argv.splice(1, 1);
 require('reflect-metadata');

@@ -28,7 +28,8 @@ function isAvailable(need) {
  * Without them it is skipped under its own name; with CI=true it fails.
  */
 export function describeWith(needs, name, body) {
-  if (globalThis.onlyDialect && needs !== globalThis.onlyDialect) return;
+  const { onlyDialect = needs, exceptDialect } = globalThis as any;
+  if (needs !== onlyDialect || needs === exceptDialect) return;
   const missing = [needs].flat().filter((need) => !isAvailable(need));
   if (missing.length === 0) return describe(name, body);
   const test = process.env.CI === 'true' ? it : it.skip;

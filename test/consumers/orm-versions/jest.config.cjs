@@ -1,7 +1,6 @@
 // The ordinary suites, on the packages that the folder in ORM_VERSIONS has installed in place of the checkout's.
-const { projects, ...run } = require('../../jest.config.cjs');
-
-const [source] = projects;
+const { projects: _projects, ...run } = require('../../jest.config.cjs');
+const { source } = require('../../support/jest-project.cjs');
 
 module.exports = {
   ...run,
