@@ -1,4 +1,6 @@
 import { defineDurableFunction } from '@oncommit/durable';
+import { durableOn } from '@oncommit/durable/internal';
+import { latch } from '@test/support/waiting';
 import { fail, Job, range } from '../support/bed';
 
 const Child = defineDurableFunction<any, any>('child', (input) => (input === 'invalid' ? fail('Not a parcel') : input));
@@ -15,6 +17,23 @@ export function children(bed) {
       return input;
     });
     return app;
+  }
+
+  if (bed.kind === 'postgres' || bed.kind === 'mysql') {
+    it('wakes a child while old runs are being pruned', async () => {
+      const app = await open();
+      await app.define((_, run) => run.child('good', Child, 'sleep 1h'));
+      await app.run();
+      const [pruned, commit] = [latch(), latch()];
+      const prune = () => durableOn(app.engine).store.prune(500);
+      const pruning = app.manager.run({ isolation: 'READ COMMITTED' }, () =>
+        prune().then(() => (pruned.open(), commit.opened)),
+      );
+      await pruned.opened;
+      const { output } = await app.advance('1h').finally(commit.open);
+      await pruning;
+      expect(output).toBe('sleep 1h');
+    });
   }
 
   it("gives a child's output, or throws its failure", async () => {

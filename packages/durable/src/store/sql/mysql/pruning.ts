@@ -3,10 +3,13 @@ import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { SqlPruning } from '../common/pruning.js';
 
 export class MysqlPruning extends SqlPruning {
+  /** A locking scan would also lock the first row past its range, which is a live run. So it reads, and then locks. */
   protected lockExpired(limit: number): Sql {
-    return sql`SELECT uid FROM ${this.runs} FORCE INDEX (by_parent)
-      WHERE parent = '' AND parent_step = '' AND ordinal = 0 AND expires_at <= ${this.now}
-      ORDER BY expires_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`;
+    return sql`SELECT r.uid FROM (
+        SELECT uid FROM ${this.runs} FORCE INDEX (by_parent)
+        WHERE parent = '' AND parent_step = '' AND ordinal = 0 AND expires_at <= ${this.now}
+        ORDER BY expires_at LIMIT ${raw(limit)}
+      ) expired STRAIGHT_JOIN ${this.runs} r FORCE INDEX (PRIMARY) ON r.uid = expired.uid FOR UPDATE SKIP LOCKED`;
   }
 
   protected freeChildren(uids: readonly string[]): Sql {
