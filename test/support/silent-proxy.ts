@@ -29,7 +29,9 @@ export async function startSilentProxy(url) {
     upstream.on('data', (bytes) => link.silent || client.write(bytes));
     client.on('data', (bytes) => {
       if (link.silent) return;
-      const sprung = trap?.pattern.test(bytes.toString('latin1')) ? trap : undefined;
+      const text = bytes.toString('latin1');
+      if (trap?.after?.test(text)) trap.link = link;
+      const sprung = trap?.pattern.test(text) && (!trap.after || trap.link === link) ? trap : undefined;
       if (!sprung || sprung.deliver) upstream.write(bytes);
       if (!sprung) return;
       if (!sprung.always) trap = undefined;
@@ -44,7 +46,10 @@ export async function startSilentProxy(url) {
     url: proxied.href,
     /** How many connections have gone silent. */
     silenced: 0,
-    /** Silences the next connection that sends a match, or with `always` each. With `deliver` the server gets it. */
+    /**
+     * Silences the next connection that sends a match, or with `always` each. With `deliver` the server gets it. With
+     * `after`, only the connection that has last sent a match of that counts.
+     */
     silenceOn: (pattern, options = {}) => void (trap = { pattern, ...options }),
     disarm: () => void (trap = undefined),
     /** Silences the open connections that `chosen` picks. New ones work. */

@@ -6,7 +6,9 @@ import { useBed } from './bed';
 const LEASE = 1000;
 const relay = { lease: LEASE, pollInterval: 100 };
 const ACKNOWLEDGEMENT = /DELETE[^\0]*oncommit_deliveries/;
-const BEGIN = /BEGIN|START TRANSACTION/;
+// The relay's own transactions begin and commit too. The listener's is known by its isolation level and its INSERT.
+const BEGIN = /SERIALIZABLE/;
+const INSERT = /INSERT INTO effects/;
 const SLEEP = { postgres: 'SELECT pg_sleep(2)', mysql: 'SELECT SLEEP(2)' };
 
 describeEachDialect(
@@ -43,13 +45,14 @@ describeEachDialect(
     it.each([
       ['BEGIN', BEGIN, {}],
       ['BEGIN, after a fail-over', BEGIN, { serverGone: true }],
-      ['own statement', /INSERT INTO effects/, { deliver: true }],
-      ['acknowledgement', ACKNOWLEDGEMENT, { deliver: true }],
-      ['COMMIT', /COMMIT/, {}],
-      ['COMMIT, which arrives', /COMMIT/, { deliver: true }],
+      ['own statement', INSERT, { deliver: true }],
+      ['acknowledgement', ACKNOWLEDGEMENT, { deliver: true, after: INSERT }],
+      ['COMMIT', /COMMIT/, { after: INSERT }],
+      ['COMMIT, which arrives', /COMMIT/, { deliver: true, after: INSERT }],
     ])("drops it under a listener's %s, at no attempt", async (_, statement, options) => {
       await bed.database.query(`INSERT INTO effects (text) VALUES ('locked')`);
-      await app.outbox.listen('e', { id: 'l' }, async () => {
+      const transaction = statement === BEGIN ? { isolation: 'SERIALIZABLE' } : undefined;
+      await app.outbox.listen('e', { id: 'l', transaction }, async () => {
         if (proxy.silenced === 0) proxy.silenceOn(statement, options);
         await app.dataSource.query('UPDATE effects SET text = text');
         await app.write('once');

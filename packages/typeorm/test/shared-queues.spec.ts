@@ -91,7 +91,9 @@ describeEachDialect(
 
     it("reads another transaction's uncommitted rows through a shared DataLoader", async () => {
       const shared = newLoader();
-      expect(await loadTogether(() => shared)).toEqual({ a: [true, false], b: [true, false] });
+      // The batch runs in the transaction that asks first, which may be either.
+      const { a, b }: any = await loadTogether(() => shared);
+      expect([b, a.filter(Boolean).length]).toEqual([a, 1]);
     });
 
     it('reads its own through a DataLoader that is local to the transaction', async () => {
