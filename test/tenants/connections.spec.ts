@@ -3,9 +3,9 @@ import { TransactionContext, TransactionManager } from '@oncommit/core';
 import { Outbox } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { DataSource } from 'typeorm';
+import { startCountingProxy } from '../support/counting-proxy';
 import { createDatabase } from '../support/databases';
 import { describeWith } from '../support/servers';
-import { countRoundTrips } from './round-trips';
 
 const { withTenant } = TransactionContext;
 const READ = `SELECT current_setting('app.tenant', true) AS tenant, pg_backend_pid() AS pid`;
@@ -32,12 +32,13 @@ describeWith('postgres', "a tenant's connections", () => {
   afterAll(() => database.drop());
 
   it('sends settings with BEGIN, and nothing more with no tenant', async () => {
-    const proxy = await countRoundTrips(database.url);
+    const proxy = await startCountingProxy(database.url);
     closers.unshift(proxy.close);
     const { manager, read } = await open({ settings }, { url: proxy.url });
     const trips = [() => manager.run(read), read];
     const counts = [];
-    for (const work of trips) counts.push(await proxy.of(() => withTenant('a', work)), await proxy.of(work));
+    for (const work of trips)
+      counts.push((await proxy.tripsOf(() => withTenant('a', work))).length, (await proxy.tripsOf(work)).length);
     expect(counts).toEqual([2, 2, 2, 1]);
   });
 

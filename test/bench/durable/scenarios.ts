@@ -1,5 +1,6 @@
 // The work that both libraries are measured on. A contender supplies only its own way to store and to carry out runs.
 import { setTimeout as pause } from 'node:timers/promises';
+import { countTrips } from '../harness';
 
 export const POOL = 10;
 
@@ -26,12 +27,14 @@ export function drainOf(observer, engine) {
     await engine.store(Array.from({ length: runs }, (_, n) => ({ n, steps, writes })));
     await observer.query('VACUUM ANALYZE');
 
+    const stopCounting = await countTrips();
     const allReturned = engine.returns.from(runs);
     const start = await engine.release();
     await allReturned;
     while ((await count(`${engine.unfinished} LIMIT 1`)) > 0) await pause(2);
     await engine.hold?.();
     const rate = (runs * 1000) / (performance.now() - start);
+    await stopCounting(runs);
 
     const [completed, rows] = [(await count(engine.completed)) - before, await count('SELECT 1 FROM effects')];
     if (completed !== runs || rows !== (writes ? runs * steps : 0)) {

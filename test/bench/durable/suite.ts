@@ -1,8 +1,8 @@
 import { join } from 'node:path';
+import { startCountingProxy } from '../../support/counting-proxy';
 import { createDatabase } from '../../support/databases';
 import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 import { withDatabases } from '../outbox/suite';
-import { startWireCounter } from './wire';
 
 const SLEEPERS = 100_000;
 
@@ -27,7 +27,7 @@ async function onTheWire(title) {
   console.log(`\n${title}  (target: 2 round trips, 1 commit)`);
   for (const [name, contender] of Object.entries({ oncommit, DBOS: dbos })) {
     const database = await createDatabase('postgres');
-    const wire = await startWireCounter(database.url);
+    const wire = await startCountingProxy(database.url);
     // DBOS's polls would count against its steps.
     const settings = { url: database.url, through: wire.url, polling: 1000 };
     try {
@@ -43,7 +43,7 @@ async function onTheWire(title) {
         console.log(`  ${name.padEnd(8)} ${each('roundTrips')} round trips, ${each('commits')} commits`);
       });
     } finally {
-      wire.stop();
+      await wire.close();
       await database.drop();
     }
   }

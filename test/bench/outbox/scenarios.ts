@@ -1,7 +1,7 @@
 // The work that every contender is measured on. A contender supplies only its own way to enqueue and to consume.
 import { setTimeout as pause } from 'node:timers/promises';
 import { Pool } from 'pg';
-import { quantile, rateOf } from '../harness';
+import { countTrips, quantile, rateOf } from '../harness';
 
 export const INSERT = 'INSERT INTO effects (n) VALUES ($1)';
 
@@ -35,6 +35,7 @@ export function scenariosOf(pool, queue) {
     let left = count;
     let allSeen;
     const seen = new Promise((resolve) => (allSeen = resolve));
+    const stopCounting = await countTrips();
     const start = performance.now();
     const stop = await queue.consume(({ n }) => {
       if (keys && last.get(n % keys) > n) throw new Error('A key was out of order');
@@ -44,6 +45,7 @@ export function scenariosOf(pool, queue) {
     await seen;
     while ((await pool.query(`${queue.unfinished} LIMIT 1`)).rowCount > 0) await pause(2);
     const rate = (count * 1000) / (performance.now() - start);
+    await stopCounting(count);
     await stop();
     return rate;
   }
@@ -78,6 +80,7 @@ export function scenariosOf(pool, queue) {
       const stop = await queue.consume(() => heard(performance.now()));
       await pause(100);
       const times = [];
+      const stopCounting = await countTrips();
       for (let n = 0; n < 15; n++) {
         const hearing = new Promise<number>((resolve) => (heard = resolve));
         const start = performance.now();
@@ -85,6 +88,7 @@ export function scenariosOf(pool, queue) {
         times.push((await hearing) - start);
         await pause(25);
       }
+      await stopCounting(times.length);
       await stop();
       return quantile(times, 0.5);
     },

@@ -2,8 +2,8 @@ import { TransactionalEventPublisher, TransactionContext, TransactionManager } f
 import { Outbox } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { DataSource } from 'typeorm';
-import { countRoundTrips } from '../../tenants/round-trips';
-import { rateOf, serve } from '../harness';
+import { startCountingProxy } from '../../support/counting-proxy';
+import { countTrips, rateOf, serve } from '../harness';
 
 const SELECT = 'SELECT id, value FROM bench_row WHERE id = $1';
 const INSERT = 'INSERT INTO bench_row (value) VALUES ($1)';
@@ -15,7 +15,7 @@ const tenantOf = (n) => TENANTS[n % TENANTS.length];
 
 /** `way` is how a tenant is set: by 'settings', by 'hand', or 'not' at all. */
 void serve(async ({ url, way, proxied, poolSize, listener }) => {
-  const proxy = proxied && (await countRoundTrips(url));
+  const proxy = proxied && (await startCountingProxy(url));
   const dataSource = await new DataSource({ type: 'postgres', url: proxy?.url ?? url, poolSize }).initialize();
   const adapters = way !== 'hand' && new TypeOrmTransactionAdapter(dataSource);
   const manager = adapters && new TransactionManager({ adapters, tenancy: way === 'settings' ? tenancy : undefined });
@@ -36,8 +36,8 @@ void serve(async ({ url, way, proxied, poolSize, listener }) => {
     select: (pace) => rateOf((n) => transaction(SELECT, n), pace),
     insert: (pace) => rateOf((n) => transaction(INSERT, n), pace),
     lone: (pace) => rateOf((n) => lone(SELECT, n), pace),
-    transactionTrips: () => proxy.of(() => transaction(SELECT, 0)),
-    loneTrips: () => proxy.of(() => lone(SELECT, 0)),
+    transactionTrips: async () => (await proxy.tripsOf(() => transaction(SELECT, 0))).length,
+    loneTrips: async () => (await proxy.tripsOf(() => lone(SELECT, 0))).length,
 
     /** Deliveries a second. The tenants' events are interleaved, as their requests would be. */
     async drain({ count }) {
@@ -53,10 +53,13 @@ void serve(async ({ url, way, proxied, poolSize, listener }) => {
       };
       await Promise.all(Array.from({ length: 8 }, publishing));
       await dataSource.query('VACUUM ANALYZE oncommit_deliveries');
+      const stopCounting = await countTrips();
       const start = performance.now();
       const { completed } = await outbox.drain();
       if (completed !== count) throw new Error(`Delivered ${completed} of ${count}`);
-      return (count * 1000) / (performance.now() - start);
+      const rate = (count * 1000) / (performance.now() - start);
+      await stopCounting(count);
+      return rate;
     },
   };
 });
