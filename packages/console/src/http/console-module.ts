@@ -3,7 +3,13 @@ import type { AsyncModuleOptions } from '@oncommit/core';
 import { optionsProvider } from '@oncommit/core/internal';
 import { Outbox } from '@oncommit/outbox';
 import { WorkflowEngine } from '@oncommit/workflow';
-import { checkOptions, checkPath, type ConsoleMount, type ConsoleOptions } from './options.js';
+import {
+  checkOptions,
+  checkPath,
+  type ConsoleMount,
+  type ConsoleOptions,
+  type TenantConsoleOptions,
+} from './options.js';
 import { requireOutbox } from '../required-outbox.js';
 import { controllerAt } from './controller.js';
 import { Site } from './site.js';
@@ -13,14 +19,18 @@ const OPTIONS = Symbol('ConsoleOptions');
 /** Mounts the operations page. It needs `OutboxModule`, and shows workflows if `WorkflowModule` is there. */
 @Module({})
 export class ConsoleModule {
-  static register(options: ConsoleOptions & ConsoleMount): DynamicModule {
+  static register(options: TenantConsoleOptions & ConsoleMount): DynamicModule;
+  static register(options: ConsoleOptions & ConsoleMount): DynamicModule;
+  static register(options: TenantConsoleOptions & ConsoleMount): DynamicModule {
     const { path, ...rest } = options ?? {};
     checkOptions(rest);
     return this.registerAsync({ path, useFactory: () => rest });
   }
 
   /** `path` is not among the factory's options, since Nest builds its routes before it runs any factory. */
-  static registerAsync(options: AsyncModuleOptions<ConsoleOptions> & ConsoleMount): DynamicModule {
+  static registerAsync(options: AsyncModuleOptions<TenantConsoleOptions> & ConsoleMount): DynamicModule;
+  static registerAsync(options: AsyncModuleOptions<ConsoleOptions> & ConsoleMount): DynamicModule;
+  static registerAsync(options: AsyncModuleOptions<TenantConsoleOptions> & ConsoleMount): DynamicModule {
     const { path: given, ...factory } = options;
     const path = checkPath(given);
     return {
@@ -34,7 +44,7 @@ export class ConsoleModule {
         {
           provide: Site,
           inject: [OPTIONS, { token: Outbox, optional: true }, { token: WorkflowEngine, optional: true }],
-          useFactory: (resolved: ConsoleOptions, outbox?: Outbox, workflows?: WorkflowEngine) =>
+          useFactory: (resolved: TenantConsoleOptions, outbox?: Outbox, workflows?: WorkflowEngine) =>
             new Site(path, checkOptions(resolved), requireOutbox(outbox, 'ConsoleModule'), workflows),
         },
       ],

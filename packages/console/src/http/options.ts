@@ -5,6 +5,12 @@ import { checkLimits, type TroubleLimits } from '../operations/troubles.js';
 /** `true` lets a request look and change, and `'read-only'` lets it look. Anything else refuses it. */
 export type ConsoleAccess = boolean | 'read-only' | null | undefined;
 
+/** Confines a request to one tenant. With no `tenant`, or with any further field, the request is refused. */
+export interface TenantAccess {
+  readonly tenant: string;
+  readonly access: ConsoleAccess;
+}
+
 /* eslint-disable @typescript-eslint/no-explicit-any -- the types depend on the HTTP platform and on the event */
 export interface ConsoleOptions extends TroubleLimits {
   /** Asked for every request, with Express's or Fastify's own objects. It may throw an `HttpException`. */
@@ -14,6 +20,11 @@ export interface ConsoleOptions extends TroubleLimits {
   /** Returns what to show in place of a payload. `name` is the event's. If it throws, nothing is shown. */
   redact?: (payload: any, event: { name: string }) => unknown;
 }
+
+/** The options of a console whose `authorize` confines some operators to a tenant. */
+export interface TenantConsoleOptions extends Omit<ConsoleOptions, 'authorize'> {
+  authorize: (request: any, response: any) => ConsoleAccess | TenantAccess | Promise<ConsoleAccess | TenantAccess>;
+}
 /* eslint-enable @typescript-eslint/no-explicit-any */
 
 /** Where the console is mounted. */
@@ -22,7 +33,7 @@ export interface ConsoleMount {
   path?: string;
 }
 
-export function checkOptions(options: ConsoleOptions): ConsoleOptions {
+export function checkOptions(options: TenantConsoleOptions): TenantConsoleOptions {
   if (typeof options?.authorize !== 'function') {
     throw new ConsoleSetupError(
       'ConsoleModule needs an `authorize` function, since the console shows payloads and changes deliveries. ' +

@@ -1,11 +1,14 @@
 import { Logger } from '@nestjs/common';
 import { InvalidPayloadError } from '@oncommit/core';
+import { inTenant } from '@oncommit/core/internal';
 import { OutboxUsageError, type Outbox } from '@oncommit/outbox';
+import { engineOf } from '@oncommit/outbox/internal';
 import { EntityNotFoundError, WorkflowError, type WorkflowEngine } from '@oncommit/workflow';
 import { messageOf, Refusal } from '../errors.js';
 import { Operator } from '../operations/operator.js';
-import type { ConsoleOptions } from './options.js';
+import type { TenantConsoleOptions } from './options.js';
 import { assetNamed, renderPage } from '../page/page.js';
+import { grantOf, tenantOf, type Grant } from './access.js';
 import { DeliveryApi } from './delivery-api.js';
 import type { Exchange } from './exchange.js';
 import type { Fields } from './fields.js';
@@ -16,17 +19,22 @@ import { WorkflowApi } from './workflow-api.js';
 type Route = 'page' | 'asset' | 'question' | 'change';
 type Handlers = Record<string, (fields: Fields) => Promise<object>>;
 
-/** Authorizes each request to the console, and then routes it. */
+/** Changes that reach every tenant. */
+const FOR_ALL_TENANTS = ['pause', 'resume'];
+
+/** Authorizes each request to the console, and then routes it under its tenant. */
 export class Site {
   private readonly logger = new Logger('Console');
   private readonly handlers: Record<'question' | 'change', Handlers>;
+  private readonly hasTenancy: boolean;
 
   constructor(
     private readonly path: string,
-    private readonly options: ConsoleOptions,
+    private readonly options: TenantConsoleOptions,
     outbox: Outbox,
     engine: WorkflowEngine | undefined,
   ) {
+    this.hasTenancy = engineOf(outbox).database.runtime.tenancy !== undefined;
     const operator = new Operator(outbox);
     const viewer = new PayloadViewer(options, this.logger);
     const deliveries = new DeliveryApi(operator, viewer, options, this.logger);
@@ -58,8 +66,7 @@ export class Site {
   async serve(route: Route, exchange: Exchange): Promise<void> {
     const access = await this.options.authorize(exchange.request, exchange.response);
     try {
-      if (access !== true && access !== 'read-only') throw new Refusal('FORBIDDEN', 'You may not use this console.');
-      await this.answer(route, exchange, access === 'read-only' || this.options.readOnly === true);
+      await this.answer(route, exchange, grantOf(access));
     } catch (error) {
       const status = statusOf(error);
       const message = messageOf(error);
@@ -69,11 +76,13 @@ export class Site {
     }
   }
 
-  private async answer(route: Route, exchange: Exchange, readOnly: boolean): Promise<void> {
+  private async answer(route: Route, exchange: Exchange, grant: Grant): Promise<void> {
+    const { hasTenancy } = this;
+    const readOnly = grant.readOnly || this.options.readOnly === true;
     if (route === 'page') {
       // The address is relative, so it holds behind a prefix and behind a proxy that adds one.
       const base = exchange.url.pathname.endsWith('/') ? '.' : `./${this.path.split('/').at(-1)}`;
-      const { html, policy } = renderPage(base, readOnly);
+      const { html, policy } = renderPage(base, { readOnly, hasTenancy, confinedTo: grant.confinedTo });
       return exchange.send(200, 'text/html', html, { 'Content-Security-Policy': policy });
     }
     if (route === 'asset') {
@@ -82,14 +91,24 @@ export class Site {
     }
 
     assertSameOrigin(exchange.request.headers);
+    const tenant = tenantOf(grant, exchange.query.optional('tenant'), hasTenancy);
     if (route === 'change') {
       assertFromScript(exchange.request.headers);
       if (readOnly) throw new Refusal('FORBIDDEN', 'This console is read-only.');
+      if (tenant !== undefined && FOR_ALL_TENANTS.includes(exchange.name)) {
+        throw new Refusal('FORBIDDEN', 'A listener serves all tenants, so it cannot be paused or resumed for one.');
+      }
     }
     const handlers = this.handlers[route];
     const handler = Object.hasOwn(handlers, exchange.name) ? handlers[exchange.name] : undefined;
     if (!handler) throw new Refusal('NOT_FOUND', 'The console has no such address.');
-    exchange.json(200, await handler(route === 'change' ? await exchange.body() : exchange.query));
+    const fields = route === 'change' ? await exchange.body() : exchange.query;
+    // To ignore it would apply the change to every tenant.
+    if (route === 'change' && fields.has('tenant')) {
+      throw new Refusal('BAD_REQUEST', 'Give the tenant in the address, as ?tenant=NAME, and not in the body.');
+    }
+    // Also with no tenant, which hides the one that `tenancy.current` may have for the operator's own session.
+    exchange.json(200, await inTenant(tenant, () => handler(fields)));
   }
 }
 

@@ -26,8 +26,19 @@ export function assetNamed(name: string): Asset {
   throw new Refusal('NOT_FOUND', 'The console has no such file.');
 }
 
+/** What the page's script must know before its first request. */
+interface Setting {
+  readonly readOnly: boolean;
+  readonly hasTenancy: boolean;
+  readonly confinedTo: string | undefined;
+}
+
 /** The page holds no data. Its script fetches that, and the policy forbids it every way to turn text into markup. */
-export function renderPage(base: string, readOnly: boolean): { html: string; policy: string } {
+export function renderPage(
+  base: string,
+  { readOnly, hasTenancy, confinedTo }: Setting,
+): { html: string; policy: string } {
+  const tenancy = hasTenancy ? ` data-confined-to="${encodeURIComponent(confinedTo ?? '')}"` : '';
   const nonce = randomBytes(18).toString('base64');
   const policy = [
     "default-src 'none'",
@@ -42,7 +53,7 @@ export function renderPage(base: string, readOnly: boolean): { html: string; pol
     "trusted-types 'none'",
   ].join('; ');
   const html = `<!doctype html>
-<html lang="en" data-access="${readOnly ? 'read-only' : 'full'}">
+<html lang="en" data-access="${readOnly ? 'read-only' : 'full'}"${tenancy}>
   <head>
     <meta charset="utf-8">
     <meta name="viewport" content="width=device-width, initial-scale=1">
