@@ -46,6 +46,7 @@ export type {
   AdapterConnection,
   BeginOptions,
   Damage,
+  PostedStatement,
   SideConnection,
   SqlExecutor,
   SqlResult,

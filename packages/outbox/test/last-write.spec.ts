@@ -50,7 +50,7 @@ describeWith('postgres', 'deliveries that travel with COMMIT', () => {
     await app.close().finally(proxy.close);
   });
 
-  it('go by themselves under a timeout, which can still stop them', async () => {
+  it('are stopped by a timeout', async () => {
     const app = await bed.open();
     await app.collect('placed');
     await app.publish('placed', 'warm');

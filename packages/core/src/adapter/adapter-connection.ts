@@ -19,6 +19,14 @@ export interface SqlExecutor {
   query<Row = Record<string, unknown>>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>>;
 }
 
+/** One of a transaction's last statements, whose result no one needs. */
+export interface PostedStatement {
+  readonly sql: string;
+  readonly parameters: readonly unknown[] | undefined;
+  /** Must be given the database's error, if it is this statement that fails. */
+  readonly failed: (error: unknown) => void;
+}
+
 /**
  * One connection, lent by the ORM's pool. Core calls one method at a time, except `interrupt`.
  * `begin`, `savepoint` and `releaseSavepoint` may hold their SQL back for the next statement, and return nothing.
@@ -41,6 +49,11 @@ export interface AdapterConnection extends SqlExecutor {
   setLocal?(settings: readonly (readonly [name: string, value: string])[]): Promise<void> | undefined;
   /** Rejects unless the work is stored. */
   commit(): Promise<void>;
+  /**
+   * Holds a statement back, to travel in front of the next one or of COMMIT. If it fails, what follows must not run.
+   * The database itself must stop it once `timeLeft` milliseconds have passed. False if it cannot be held back.
+   */
+  post?(statement: PostedStatement, timeLeft?: number): boolean;
   /** Sends one last statement and COMMIT in one round trip. If the statement fails, nothing may commit. */
   commitAfter?(sql: string, parameters?: readonly unknown[]): Promise<void>;
   rollback(): Promise<void>;

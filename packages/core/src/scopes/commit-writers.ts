@@ -1,11 +1,14 @@
 import type { SqlExecutor } from '../adapter/adapter-connection.js';
 
-/** A statement whose result no one needs. */
-export type Statement = readonly [sql: string, parameters?: readonly unknown[]];
+/** Turns a statement's error into one that says what it means. Undefined keeps the database's own. */
+export type Explain = (error: unknown) => Error | undefined;
 
 export interface CommitSql extends SqlExecutor {
-  /** Leaves a statement to be sent later, so that the last one can travel with COMMIT. They all keep their order. */
-  post(...statement: Statement): void;
+  /**
+   * Leaves a statement whose result is not needed to travel with the next query, or with COMMIT. Statements keep their
+   * order. If this one fails, the transaction rolls back with the error that `explain` gives.
+   */
+  post(sql: string, parameters?: readonly unknown[], explain?: Explain): void;
 }
 
 /** Stores what a transaction has gathered, in one go, as its last statements before COMMIT. */
@@ -27,7 +30,6 @@ interface EnlistingScope {
 
 /** What each writer has been given in one transaction. */
 export class CommitWriters {
-  readonly posted: Statement[] = [];
   private readonly enlisted = new Map<CommitWriter<unknown>, { item: unknown; scope: EnlistingScope }[]>();
   private readonly written: [CommitWriter<unknown>, unknown[]][] = [];
 
@@ -37,20 +39,12 @@ export class CommitWriters {
     else this.enlisted.set(writer, [{ item, scope }]);
   }
 
-  /** Returns nothing if no writer had to wait. What was posted last is left in `posted`. */
-  write(executor: SqlExecutor): Promise<void> | undefined {
-    const flush = async (keep: number): Promise<void> => {
-      while (this.posted.length > keep) await executor.query(...(this.posted.shift() as Statement));
-    };
-    const sql: CommitSql = {
-      post: (...statement) => void this.posted.push(statement),
-      query: (...statement) =>
-        this.posted.length > 0 ? flush(0).then(() => executor.query(...statement)) : executor.query(...statement),
-    };
+  /** Returns nothing if no writer had to wait. */
+  write(sql: CommitSql): Promise<void> | undefined {
     const waiting = [...this.enlisted].sort(([a], [b]) => (a.order ?? 0) - (b.order ?? 0));
     const next = (): Promise<void> | undefined => {
       const [writer, entries = []] = waiting.shift() ?? [];
-      if (!writer) return this.posted.length > 1 ? flush(1) : undefined;
+      if (!writer) return undefined;
       const items = entries.filter(({ scope }) => !scope.undone).map(({ item }) => item);
       if (items.length === 0) return next();
       this.written.push([writer, items]);

@@ -1,5 +1,5 @@
 import { ignore, within } from '@oncommit/resilience/internal';
-import type { BeginOptions, SqlExecutor } from '../adapter/adapter-connection.js';
+import type { BeginOptions } from '../adapter/adapter-connection.js';
 import type { AdapterSession, CompletionStatus } from '../adapter/transaction-adapter.js';
 import { TransactionError, type CommitUnknownError } from '../common/errors.js';
 import type { Checkout } from '../connections/checkout.js';
@@ -8,9 +8,10 @@ import type { Plan } from '../options/plan.js';
 import type { IsolationLevel } from '../options/transaction-options.js';
 import { refuseTenant } from '../tenancy/tenancy.js';
 import { statedTenantOn, tenantFrame } from '../tenancy/tenant-frames.js';
-import { CommitWriters, type Statement } from './commit-writers.js';
+import { CommitWriters } from './commit-writers.js';
 import { connectionObserverOn, holdersAround, inFrame, withBypass, type Frame } from './frame.js';
 import { Hooks } from './hooks.js';
+import { LastStatements } from './last-statements.js';
 import type { Resource } from './resource.js';
 import { endedEarlyError, timeoutError, unknownCommitError } from './scope-errors.js';
 import type { ScopeOptions } from './scope-view.js';
@@ -210,21 +211,17 @@ export class Transaction extends Scope {
     const settling = this.settle();
     if (settling) await settling;
     if (this.current !== 'committing') return this.rollbackAsked();
-    const writing = this.ownWriters?.write(this.writerExecutor());
-    if (writing) await writing;
-    const posted = this.ownWriters?.posted.pop();
-    const last = posted && (await this.sendUnlessFused(posted));
+    const last = this.ownWriters && (await this.runWriters(this.ownWriters));
 
     this.assertUsable();
     // A timer cannot fire while synchronous work runs, so the clock decides.
-    if (this.deadline !== undefined && performance.now() >= this.deadline) throw timeoutError(this.plan, 'owning');
+    if (this.overdue) throw timeoutError(this.plan, 'owning');
     this.commitSent = true;
     const { checkout } = this;
     try {
-      if (checkout)
-        await checkout.run((on) => (last && on.commitAfter?.(...last)) ?? on.commit(), undefined, 'command');
+      if (checkout) await checkout.run((on) => (last ? last.commit(on) : on.commit()), undefined, 'command');
     } catch (cause) {
-      throw this.commitFailed(cause, checkout as Checkout);
+      throw this.commitFailed(cause, checkout as Checkout, last);
     }
     this.end('committed', false);
     this.ownWriters?.committed();
@@ -237,28 +234,29 @@ export class Transaction extends Scope {
   }
 
   /** Only a COMMIT that was sent and not answered leaves the outcome unknown. Any other is followed by a rollback. */
-  private commitFailed(cause: unknown, { connection, failure }: Checkout): unknown {
+  private commitFailed(cause: unknown, { connection, failure }: Checkout, last: LastStatements | undefined): unknown {
     const answered = connection.isRefusal(cause) || (cause instanceof TransactionError && cause !== failure);
     if (answered || connection.commitUnsent?.(cause)) {
       this.commitSent = false;
-      return cause;
+      if (!last?.failedWith(cause)) return cause;
+      // The database stops a posted statement at the deadline.
+      return this.overdue ? timeoutError(this.plan, 'owning') : last.explained(cause);
     }
     this.endedBy = unknownCommitError(this, cause);
     this.end('unknown', true);
     return this.endedBy;
   }
 
-  /** Returns the statement if it can travel with COMMIT. Then no deadline could stop it, so there must be none. */
-  private sendUnlessFused(statement: Statement): Promise<Statement | undefined> {
-    return this.send(async (connection) => {
-      if (connection.commitAfter && this.deadline === undefined) return statement;
-      await connection.query(...statement);
-      return undefined;
-    }, 'command');
+  private async runWriters(writers: CommitWriters): Promise<LastStatements> {
+    const last = new LastStatements((statement) => this.send(statement, 'command'));
+    const writing = writers.write(last);
+    if (writing) await writing;
+    await last.prepareCommit(this.deadline);
+    return last;
   }
 
-  private writerExecutor(): SqlExecutor {
-    return { query: async (sql, parameters) => this.send((on) => on.query(sql, parameters), 'command') };
+  private get overdue(): boolean {
+    return this.deadline !== undefined && performance.now() >= this.deadline;
   }
 
   /** Once COMMIT is sent, a deadline can no longer stop the transaction. */

@@ -33,6 +33,8 @@ export const postgres: Dialect = {
 interface ServerError {
   readonly code?: string;
   readonly severity?: string;
+  /** The function of the server's source that raised it. */
+  readonly routine?: string;
 }
 
 /** Shutdowns, terminations and session timeouts. `severity` alone will not do: the server translates it. */
@@ -54,4 +56,9 @@ export function postgresDamageOf(error: unknown): Damage {
 export function isPostgresRefusal(error: unknown): boolean {
   const code = serverErrorOf(error)?.code;
   return code !== undefined && !/^08|^40003$/.test(code) && postgresDamageOf(error) !== 'connection';
+}
+
+/** A refusal, or the server's own word that it has ended the session in the middle of a statement. */
+export function isServersOwn(error: unknown): boolean {
+  return isPostgresRefusal(error) || serverErrorOf(error)?.routine === 'ProcessInterrupts';
 }

@@ -5,21 +5,17 @@ import {
   type AdapterConnection,
   type BeginOptions,
   type Damage,
+  type PostedStatement,
   type SqlResult,
 } from '@oncommit/core';
-import {
-  MARKER,
-  SqlConnection,
-  USES_SAVEPOINTS,
-  type BoundCommand,
-  type Lender,
-  type Settings,
-} from '../sql-connection.js';
+import { ignore } from '@oncommit/core/internal';
+import { MARKER, SqlConnection, USES_SAVEPOINTS, type Lender, type Settings } from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
+import { commandsFor } from './posted.js';
 import { sendQuery } from './send-query.js';
-import { WireTap } from './wire-tap.js';
+import { WireTap, type Command } from './wire-tap.js';
 
 export interface PgConnectionOptions {
   /** `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
@@ -34,7 +30,11 @@ const MAY_END = /(?:^|[;\r\n]|\*\/)[ \t\f]*(?:COMMIT|END|ABORT|ROLLBACK)\b/i;
 
 /** A `pg` client. BEGIN, settings and savepoint commands are held back, and travel with the next statement. */
 export class PgConnection extends SqlConnection {
-  private readonly held: (string | BoundCommand)[] = [];
+  private readonly held: Command[] = [];
+  /** Whether any of them was posted, so that COMMIT must carry them. */
+  private posted = false;
+  /** COMMIT has carried statements. If one fails, the server skips the COMMIT and still needs a ROLLBACK. */
+  private commitCarried = false;
   /** Set from `begin` until the transaction's end is on its way. */
   private beginCommand: string | undefined;
   private readonly tap: WireTap | undefined;
@@ -59,8 +59,7 @@ export class PgConnection extends SqlConnection {
   }
 
   override get transactionEnded(): boolean {
-    // Our own COMMIT may travel with a statement, and it ends the transaction also when the server refuses it.
-    if (this.beginCommand === undefined || this.tap?.commitWritten) return false;
+    if (this.beginCommand === undefined) return false;
     return this.tap ? this.tap.ended !== undefined : this.endedByStatement;
   }
 
@@ -82,7 +81,7 @@ export class PgConnection extends SqlConnection {
 
   override async flush(): Promise<void> {
     while (this.held.length > 0) {
-      const command = this.held.shift() as string | BoundCommand;
+      const command = this.held.shift() as Command;
       await (typeof command === 'string'
         ? this.native.query(command)
         : this.native.query(command.text, command.values));
@@ -92,7 +91,7 @@ export class PgConnection extends SqlConnection {
 
   override begin(options: BeginOptions): undefined {
     this.tap?.reset();
-    this.endedByStatement = this.commitAsked = false;
+    this.endedByStatement = this.commitAsked = this.commitCarried = false;
     [this.beginCommand] = postgres.beginStatements(options);
     this.hold(this.beginCommand as string);
   }
@@ -117,24 +116,30 @@ export class PgConnection extends SqlConnection {
     return this.flush().then(() => this.releaseSavepoint(name));
   }
 
+  post(statement: PostedStatement, timeLeft?: number): boolean {
+    const commands = this.tap && this.fuses ? commandsFor(statement, timeLeft) : undefined;
+    if (!commands) return false;
+    this.held.push(...commands);
+    return (this.posted = true);
+  }
+
   override commit(): Promise<void> {
+    const carried = this.posted ? this.held.splice(0) : undefined;
     if (!this.end('COMMIT')) return Promise.resolve();
     this.commitAsked = true;
+    this.commitCarried = carried !== undefined;
+    if (carried) this.tap?.sendAhead(carried);
     this.tap?.expectCommit();
     return sendQuery(this.native, 'COMMIT').then((result) => this.assertCommitted(result));
   }
 
   async commitAfter(sql: string, parameters?: readonly unknown[]): Promise<void> {
-    if (this.fuses) this.tap?.expectCommit(sql);
-    // An aborted transaction refuses the statement, so the server never gets to a COMMIT that would roll back.
-    const result = await this.send(sql, parameters);
-    if (!this.tap?.commitWritten) return this.commit();
-    this.end('COMMIT');
-    this.assertCommitted(result);
+    if (!this.post({ sql, parameters, failed: ignore })) await this.send(sql, parameters);
+    return this.commit();
   }
 
   override async rollback(): Promise<void> {
-    if (this.end('ROLLBACK')) await this.native.query('ROLLBACK');
+    if (this.end('ROLLBACK') || this.commitCarried) await this.native.query('ROLLBACK');
   }
 
   damageOf(error: unknown): Damage {
@@ -224,6 +229,7 @@ export class PgConnection extends SqlConnection {
     const begun = beginCommand !== undefined && this.held[0] !== beginCommand;
     this.beginCommand = undefined;
     this.held.length = 0;
+    this.posted = false;
     this.tap?.cancel();
     return begun;
   }

@@ -1,7 +1,14 @@
-import type { BoundCommand } from '../sql-connection.js';
+import { isServersOwn } from './dialect.js';
 import type { PgClient } from './pg-client.js';
 
-type Command = string | BoundCommand;
+/** A statement of our own, whose rows no one reads. */
+export interface AheadStatement {
+  readonly text: string;
+  readonly values: readonly (string | null)[];
+  readonly failed?: (error: unknown) => void;
+}
+
+export type Command = string | AheadStatement;
 
 interface Message {
   /** A command's tag. */
@@ -53,7 +60,7 @@ export class WireTap {
   private unanswered: Command[] = [];
   /** A script that waits for the commands in front of it to succeed. */
   private script: string | undefined;
-  private commit: { readonly behind: string | undefined } | undefined;
+  private commitExpected = false;
   /** The latest statement, and how many ROLLBACK tags it has produced. */
   private text = '';
   private rollbacks = 0;
@@ -87,7 +94,7 @@ export class WireTap {
   /** Forgets the commands that have not been written. */
   cancel(): void {
     this.ahead = [];
-    this.commit = undefined;
+    this.commitExpected = false;
   }
 
   /**
@@ -98,17 +105,13 @@ export class WireTap {
     this.ahead.push(...commands);
   }
 
-  /** COMMIT comes next: as the client's own statement, or written here right `behind` the statement with that text. */
-  expectCommit(behind?: string): void {
-    this.commit = { behind };
+  /** The client's next statement is COMMIT. */
+  expectCommit(): void {
+    this.commitExpected = true;
   }
 
   private query(text: string): void {
-    if (this.ahead.length === 0 && !this.takesCommit(text)) {
-      this.note(text);
-      if (this.commit && !this.commit.behind) this.commitWritten ||= this.wire.stream.writable;
-      return this.own.query(text);
-    }
+    if (this.ahead.length === 0) return this.writeSimple(text);
     const { stream } = this.wire;
     stream.cork?.();
     if (SIMPLE_ONLY.test(text)) {
@@ -138,20 +141,17 @@ export class WireTap {
 
   private execute(portal: object): void {
     this.own.execute(portal);
-    const { commit } = this;
-    if (!commit || !this.wire.stream.writable) return;
-    if (commit.behind === undefined) this.commitWritten = true;
-    else if (this.takesCommit(this.text)) {
-      this.commit = undefined;
-      this.commitWritten = true;
-      this.wire.stream.write(COMMIT);
-    }
+    this.noteCommit();
   }
 
-  /** A tracer may have appended a comment. After any other change the statement is not known to be ours. */
-  private takesCommit(text: string): boolean {
-    const sql = this.commit?.behind;
-    return sql !== undefined && text.startsWith(sql) && /^\s*(\/\*[^]*\*\/)?$/.test(text.slice(sql.length));
+  private writeSimple(text: string): void {
+    this.note(text);
+    this.noteCommit();
+    this.own.query(text);
+  }
+
+  private noteCommit(): void {
+    if (this.commitExpected && this.wire.stream.writable) this.commitWritten = true;
   }
 
   private note(text: string): void {
@@ -170,8 +170,8 @@ export class WireTap {
     }
   }
 
-  /** It is not described, so the server sends only its row, which `passesOn` drops. */
-  private writeBound({ text, values }: BoundCommand): void {
+  /** It is not described, so the server sends only its rows, which `passesOn` drops. */
+  private writeBound({ text, values }: AheadStatement): void {
     this.own.parse({ text });
     this.own.bind({ values });
     this.own.execute({});
@@ -188,12 +188,7 @@ export class WireTap {
         this.readTag(message.text ?? '');
         return this.unanswered.shift() === undefined;
       case 'errorMessage':
-        // What the client has queued must not run without BEGIN either.
-        if (typeof this.unanswered[0] === 'string' && BEGIN.test(this.unanswered[0]))
-          this.ahead.unshift(...this.unanswered);
-        this.unanswered = [];
-        this.script = undefined;
-        this.aborted = true;
+        this.readError(message);
         return true;
       case 'readyForQuery':
         this.aborted = message.status === 'E';
@@ -202,6 +197,18 @@ export class WireTap {
       default:
         return true;
     }
+  }
+
+  private readError(error: Message): void {
+    const [command] = this.unanswered;
+    if (typeof command === 'object') command.failed?.(error);
+    // What the client has queued must not run without BEGIN either.
+    else if (command !== undefined && BEGIN.test(command)) this.ahead.unshift(...this.unanswered);
+    // The server skips all that follows. A proxy's error proves nothing, since it may have lost the server's answers.
+    if (command !== undefined && isServersOwn(error)) this.commitWritten = false;
+    this.unanswered = [];
+    this.script = undefined;
+    this.aborted = true;
   }
 
   /** The status alone would miss a script that ends the transaction and then starts another. */
@@ -219,16 +226,13 @@ export class WireTap {
     const { script } = this;
     if (script === undefined) return false;
     this.script = undefined;
-    this.note(script);
-    this.own.query(script);
+    this.writeSimple(script);
     return true;
   }
 }
 
 /** Bind and Execute for the unnamed statement and portal, with no parameters and no row limit. */
 const BIND_AND_EXECUTE = Buffer.from('B\0\0\0\x0c\0\0\0\0\0\0\0\0E\0\0\0\x09\0\0\0\0\0', 'latin1');
-
-const COMMIT = encodeCommand('COMMIT');
 
 /** The ways to begin are few. Savepoints' names are not, so those commands are encoded each time. */
 const begins = new Map<string, Buffer>();

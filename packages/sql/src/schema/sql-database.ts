@@ -92,10 +92,10 @@ export class SqlDatabase {
     return result;
   }
 
-  /** For a write just before COMMIT whose result is not needed. */
-  post(statement: Sql, on: CommitSql): void {
+  /** For a write just before COMMIT whose result is not needed. `explain` may replace its error. */
+  post(statement: Sql, on: CommitSql, explain?: (error: unknown) => Error | undefined): void {
     const { text, parameters } = render(statement, this.dialect);
-    on.post(text, parameters);
+    on.post(text, parameters, explain);
   }
 
   /** Whether the row was inserted. Waits for a transaction that is inserting the same key. */

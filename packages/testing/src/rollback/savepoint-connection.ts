@@ -41,6 +41,7 @@ export function asSavepoint(
       if (mode) await real.query(mode.on);
     },
     commit: () => end(() => checkDeferredConstraints(real, dialect, name).then(() => real.releaseSavepoint(name))),
+    post: undefined,
     commitAfter: undefined,
     rollback: () => end(() => real.rollbackToSavepoint(name)),
     savepoint: (inner) => real.savepoint(`${name}_${inner}`),
