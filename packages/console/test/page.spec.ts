@@ -2,33 +2,16 @@ import { engineOf } from '@oncommit/outbox/internal';
 import { describeWith } from '@test/support/servers';
 import { until } from '@test/support/waiting';
 import { startApp } from './app';
-import { launchChromium } from './browser';
+import { useBrowser } from './browser';
 import { orderFlow, Paid } from './flows';
 
 describeWith('chromium', 'the page, in Chromium', () => {
-  let browser, page, t, complaints;
-  beforeAll(async () => {
-    browser = await launchChromium();
-    page = await browser.newPage();
-    page.setDefaultTimeout(15_000);
-    page.on('pageerror', (error) => complaints.push(error.message));
-    page.on('console', (message) => /Failed to load resource/.test(message.text()) || complaints.push(message.text()));
-    page.on('request', (request) => request.url().startsWith(t.origin) || complaints.push(request.url()));
-  }, 60_000);
-  afterAll(() => browser.close());
-  beforeEach(() => void (complaints = []));
-  afterEach(async () => {
-    await page.goto('about:blank');
-    await t.close();
-    expect(complaints).toEqual([]);
-  });
+  let page, t;
+  const browser = useBrowser(() => t);
+  const { open, region, click, sees, rowCount, complaints } = browser;
+  beforeAll(() => void ({ page } = browser));
+  afterEach(() => t.close());
 
-  const open = (address = '') => page.goto(`${t.url}#/${address}`);
-  const region = (name) => page.getByRole('region', { name, exact: true });
-  const click = (name, within = page) => within.getByRole('button', { name, exact: true }).click();
-  const sees = (pattern, where = page.locator('body')) =>
-    until(async () => expect((await where.innerText()).replace(/\s+/g, ' ')).toMatch(pattern), { timeout: 15_000 });
-  const rowCount = (count) => until(async () => expect(await page.locator('tbody tr').count()).toBe(count));
   const count = async (status) => (await t.outbox.find({ status })).length;
 
   it('asks before a selection runs a delayed delivery early, and offers to cancel only what it can', async () => {

@@ -4,7 +4,7 @@ import { Refusal } from '../errors.js';
 import type { Change, Changed, Operator, Status } from '../operations/operator.js';
 import type { TroubleLimits } from '../operations/troubles.js';
 import { counted, firstLine } from '../operations/wording.js';
-import type { Fields } from './fields.js';
+import { tidyId, type Fields } from './fields.js';
 import type { PayloadViewer } from './payload-viewer.js';
 
 const PAGE = 50;
@@ -56,7 +56,7 @@ export class DeliveryApi {
   }
 
   async show(query: Fields): Promise<object> {
-    const delivery = await this.operator.show(query.required('id'));
+    const delivery = await this.operator.show(tidyId(query.required('id')));
     return { ...delivery, payload: await this.viewer.show(delivery.name, delivery.payload) };
   }
 

@@ -58,6 +58,20 @@ export class Fields {
   }
 }
 
+/** An id without what a paste from a chat or a ticket brings along: space around it, and `#` before it. */
+export function tidyId(pasted: string): string {
+  return pasted.trim().replace(/^#\s*/, '') || pasted;
+}
+
+/** Looks an id up as it was typed, since a space or `#` may be a part of it, and if there is none, tidied. */
+export async function findPasted<Found>(
+  pasted: string,
+  find: (id: string) => Promise<Found | undefined>,
+): Promise<Found | undefined> {
+  const tidied = tidyId(pasted);
+  return (await find(pasted)) ?? (tidied === pasted ? undefined : find(tidied));
+}
+
 function bad(message: string): Refusal {
   return new Refusal('BAD_REQUEST', message);
 }

@@ -11,7 +11,12 @@ export function counted(count: number, noun: 'key' | `${string}delivery`): strin
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }
 
+/** The start of an error on one line. A message that begins with a line break, as Prisma's do, joins the error's name. */
 export function firstLine(text: string, longest: number): string {
-  const [line = ''] = text.slice(0, longest + 1).split('\n', 1);
+  const [line = ''] = text
+    .trimStart()
+    .replace(/^([^\n]*:)[ \t\r]*\n\s*/, '$1 ')
+    .slice(0, longest + 1)
+    .split(/\r?\n/, 1);
   return line.length > longest ? `${line.slice(0, longest - 1)}…` : line;
 }

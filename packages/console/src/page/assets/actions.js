@@ -1,8 +1,9 @@
-import { canChange, change } from './api.js';
+import { canChange, change, PATIENCE } from './api.js';
 import { h } from './dom.js';
 import { deliveries } from './format.js';
 import { form, notice } from './parts.js';
 import { refresh } from './screen.js';
+import { steadily } from './steady.js';
 
 const DONE = { retry: 'Retried', cancel: 'Cancelled' };
 
@@ -10,29 +11,44 @@ export const toasts = h('div', { class: 'toasts', role: 'status' });
 
 function toast(tone, message) {
   const element = notice(tone, message);
-  toasts.replaceChildren(element);
-  setTimeout(() => element.remove(), tone === 'good' ? 5000 : 15_000);
+  // Bad news stays for its time, whatever is done next.
+  for (const earlier of toasts.querySelectorAll('.good')) earlier.remove();
+  toasts.append(element);
+  if (toasts.children.length > 3) toasts.firstChild.remove();
+  setTimeout(() => element.remove(), tone === 'good' ? 5000 : PATIENCE);
+  return element;
 }
 
-/** A button that changes something. A read-only console has none. */
-export function button(label, onclick, attributes) {
+/** A button that changes something. A read-only console has none. It is busy until what `act` returns has settled. */
+export function button(label, act, attributes) {
+  const onclick = async ({ currentTarget }) => {
+    if (currentTarget.ariaBusy) return;
+    currentTarget.ariaBusy = 'true';
+    try {
+      await act();
+    } catch (error) {
+      toast('bad', error.message);
+    }
+    currentTarget.ariaBusy = null;
+  };
   return canChange && h('button', { type: 'button', onclick, ...attributes }, label);
 }
 
-let busy = false;
-
-/** `work` resolves to what to tell the operator. A second click is ignored until it has. */
-async function perform(work) {
-  if (busy) return;
-  busy = true;
-  const slow = setTimeout(() => toast('info', 'Working…'), 400);
+/** Says "Working…" for as long as `work` takes, if that is long enough to notice. */
+export async function patiently(work) {
+  let working;
+  const slow = setTimeout(() => (working = toast('info', 'Working…')), 400);
   try {
-    toast(...(await work()));
-  } catch (error) {
-    toast('bad', error.message);
+    return await work();
+  } finally {
+    clearTimeout(slow);
+    working?.remove();
   }
-  clearTimeout(slow);
-  busy = false;
+}
+
+/** Makes a change without asking. `work` resolves to what to tell the operator: a tone and a message. */
+export async function perform(work) {
+  toast(...(await patiently(work).catch((error) => ['bad', error.message])));
   await settle();
 }
 
@@ -42,29 +58,36 @@ async function settle() {
   if (document.activeElement === document.body) document.querySelector('h1').focus({ preventScroll: true });
 }
 
-/** Asks first. If `work` fails, the dialog says why and keeps what was typed. */
-export function prompt({ title, text, fields = [], verb, danger }, work) {
+/**
+ * Asks before it makes a change. `text` says what will happen, and each of `warnings` is a consequence that must not be
+ * overlooked. `work` gets the values of `fields`. If it fails, the dialog says why and keeps what was typed.
+ */
+export function prompt({ title, text, warnings = [], fields = [], verb, danger }, work) {
   const problem = h('div', { role: 'alert' });
-  const back = h('button', { type: 'button', autofocus: fields.length === 0, onclick: () => dialog.close() }, 'Back');
+  const close = () => steadily(() => dialog.close());
+  const back = h('button', { type: 'button', autofocus: fields.length === 0, onclick: close }, 'Back');
   const go = h('button', { class: danger ? 'danger' : 'primary' }, verb);
   const submit = async (values) => {
     if (dialog.ariaBusy === 'true') return;
     dialog.ariaBusy = 'true';
     try {
-      toast(...(await work(values)));
-      dialog.close();
-      await settle();
+      toast(...(await patiently(() => work(values))));
+      close();
     } catch (error) {
-      if (dialog.open) problem.replaceChildren(notice('bad', error.message));
+      if (dialog.open) steadily(() => problem.replaceChildren(notice('bad', error.message)));
       else toast('bad', error.message);
     }
     dialog.ariaBusy = 'false';
+    await settle();
   };
-  const content = [h('h2', null, title), h('p', null, text), fields, problem, h('footer', null, back, go)];
+  const notices = warnings.filter(Boolean).map((warning) => notice('warn', warning));
+  const content = [h('h2', null, title), h('p', null, text), notices, fields, problem, h('footer', null, back, go)];
   const dialog = h('dialog', { 'aria-label': title }, form({ class: 'stack' }, submit, content));
   dialog.addEventListener('close', () => dialog.remove());
+  // Its button may have had to fetch something first, and another question may have been opened meanwhile.
+  if (document.querySelector('dialog[open]')) return;
   document.body.append(dialog);
-  dialog.showModal();
+  steadily(() => dialog.showModal());
 }
 
 async function apply(action, target) {

@@ -1,15 +1,16 @@
-const PATIENCE = 20_000;
+/** How many milliseconds a request may take. */
+export const PATIENCE = 20_000;
 
 export const canChange = document.documentElement.dataset.access === 'full';
 
 export function ask(name, query = {}) {
-  return request(`${name}?${parameters(query)}`, { signal: AbortSignal.timeout(PATIENCE) });
+  return request(`${name}?${parameters(query)}`, {}, 'The oncommit command works without it.');
 }
 
-/** It has no deadline, since a bulk change goes on whether or not the page waits. */
 export function change(name, body) {
   const headers = { 'Content-Type': 'application/json', 'X-Oncommit-Console': '1' };
-  return request(name, { method: 'POST', headers, body: JSON.stringify(body) });
+  const advice = 'The change may have been made all the same, so look before you try again.';
+  return request(name, { method: 'POST', headers, body: JSON.stringify(body) }, advice);
 }
 
 /** The address of a view. */
@@ -22,13 +23,38 @@ function parameters(query) {
   return new URLSearchParams(Object.entries(query).filter(([, value]) => value !== undefined && value !== ''));
 }
 
-async function request(path, options) {
-  const response = await fetch(new URL(`../api/${path}`, import.meta.url), options).catch((cause) => {
-    const problem = cause.name === 'TimeoutError' ? `did not answer within ${PATIENCE / 1000} s` : 'cannot be reached';
-    throw new Error(`The application ${problem}. The oncommit command works without it.`, { cause });
-  });
-  const body = await response.json().catch(() => undefined);
-  if (response.ok && body) return body;
-  const message = body?.message ?? `The answer (${response.status}) did not come from the console. Reload to sign in.`;
-  throw Object.assign(new Error(message), { status: response.status });
+/** `advice` is for a request that gets no answer. An error with `isDenial` means that the reader has no access. */
+async function request(path, options, advice) {
+  const { response, text } = await exchange(path, options, advice);
+  const { ok, status, type } = response;
+  const body = parse(text);
+  if (ok && body) return body;
+  // What signs users in answers with a refusal, a redirect or a page of its own.
+  const isDenial = ok || type === 'opaqueredirect' || status === 401 || status === 403;
+  const foreign = isDenial ? 'Reload to sign in.' : `Its status is ${status}. ${advice}`;
+  const message = body?.message ?? `The answer did not come from the console. ${foreign}`;
+  throw Object.assign(new Error(message), { status, isDenial });
+}
+
+async function exchange(path, options, advice) {
+  const deadline = new AbortController();
+  const timer = setTimeout(() => deadline.abort(), PATIENCE);
+  try {
+    const address = new URL(`../api/${path}`, import.meta.url);
+    const response = await fetch(address, { ...options, redirect: 'manual', signal: deadline.signal });
+    return { response, text: await response.text() };
+  } catch (cause) {
+    const problem = deadline.signal.aborted ? `did not answer within ${PATIENCE / 1000} s` : 'cannot be reached';
+    throw new Error(`The application ${problem}. ${advice}`, { cause });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function parse(text) {
+  try {
+    return JSON.parse(text);
+  } catch {
+    return undefined;
+  }
 }

@@ -29,7 +29,11 @@ export function deliveryList(query) {
   return {
     title: 'Deliveries',
     head: [heading('Deliveries'), search(filter)],
-    load: () => ask('deliveries', { ...filter, before: query.before }).finally(() => chosen.clear()),
+    load: () =>
+      ask('deliveries', { ...filter, before: query.before }).then((page) => {
+        for (const id of chosen) if (!page.deliveries.some((it) => it.id === id)) chosen.delete(id);
+        return page;
+      }),
     body: ({ deliveries, more }) => {
       const pages = [
         query.before && link(['deliveries'], filter, '← Newest'),

@@ -2,14 +2,13 @@ import { button, deliveryButtons, setPaused } from './actions.js';
 import { ask } from './api.js';
 import { h } from './dom.js';
 import { exact, relative } from './format.js';
-import { badge, block, card, empty, heading, link, notice } from './parts.js';
+import { badge, block, card, empty, facts, heading, link, notice } from './parts.js';
 import { keyLink } from './workflows.js';
 
 export function oneDelivery(id) {
   return {
     title: `Delivery ${id}`,
     head: heading(`Delivery ${id}`, link(['deliveries'], {}, 'All deliveries')),
-    every: 2000,
     load: () => ask('delivery', { id }),
     body,
     // It was there a moment ago, so this is the usual end of a retry.
@@ -69,13 +68,4 @@ function factsOf(delivery) {
     Due: status === 'pending' && when(delivery.dueAt),
     Ended: when(delivery.finishedAt),
   };
-}
-
-function facts(values) {
-  const pairs = Object.entries(values).filter(([, value]) => value);
-  return h(
-    'dl',
-    null,
-    pairs.map(([name, value]) => [h('dt', null, name), h('dd', null, value)]),
-  );
 }

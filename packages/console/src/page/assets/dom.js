@@ -1,4 +1,6 @@
 const HANDLERS = ['onclick', 'onchange', 'onsubmit'];
+/** What the reader has brought about, by opening a <details> or pressing a button. A refresh leaves it so. */
+const READERS_OWN = ['open', 'aria-busy'];
 
 /** Makes an element. A child that is a string becomes a text node, so no data is ever read as markup. */
 export function h(tag, attributes, ...children) {
@@ -27,25 +29,28 @@ export function update(parent, ...children) {
   adopt(parent, h('div', null, children));
 }
 
+/** A node is kept only for the same thing, so that no focused button changes its meaning and no open payload its place. */
 function adopt(parent, model) {
-  const wanted = [...model.childNodes];
-  wanted.forEach((next, at) => {
-    const current = parent.childNodes[at];
-    if (!current) parent.append(next);
-    // A row that now stands for something else is replaced, so that no focused button changes its meaning.
-    else if (current.nodeName !== next.nodeName || current.dataset?.key !== next.dataset?.key)
-      current.replaceWith(next);
-    else if (next instanceof Element) assimilate(current, next);
-    else if (current.data !== next.data) current.data = next.data;
+  const spare = new Map();
+  for (const node of parent.childNodes) spare.set(identityOf(node), [...(spare.get(identityOf(node)) ?? []), node]);
+  const pairs = [...model.childNodes].map((next) => [spare.get(identityOf(next))?.shift(), next]);
+  for (const node of [...spare.values()].flat()) node.remove();
+  pairs.forEach(([kept, next], at) => {
+    const node = kept ?? next;
+    if (parent.childNodes[at] !== node) parent.insertBefore(node, parent.childNodes[at] ?? null);
+    if (kept instanceof Element) assimilate(kept, next);
+    else if (kept && kept.data !== next.data) kept.data = next.data;
   });
-  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+function identityOf(node) {
+  return `${node.nodeName} ${node.dataset?.key ?? node.classList?.[0]}`;
 }
 
 function assimilate(element, model) {
   for (const name of new Set([...element.getAttributeNames(), ...model.getAttributeNames()])) {
     const value = model.getAttribute(name);
-    // The reader opens a <details>, and it stays open.
-    if (name === 'open' || value === element.getAttribute(name)) continue;
+    if (READERS_OWN.includes(name) || value === element.getAttribute(name)) continue;
     if (value === null) element.removeAttribute(name);
     else element.setAttribute(name, value);
   }

@@ -6,6 +6,7 @@ import { h } from './dom.js';
 import { oneEntity } from './entity.js';
 import { overview } from './overview.js';
 import { badge, form, input } from './parts.js';
+import { keepingPlace } from './place.js';
 import { show } from './screen.js';
 import { workflowList } from './workflows.js';
 
@@ -52,14 +53,14 @@ function navigate() {
   const [section, name] = path.split('/').map(decode);
   const active = Object.hasOwn(SECTIONS, section) ? section : '';
   for (const tab of tabs) tab.ariaCurrent = tab.hash === href([active]) ? 'page' : null;
-  show(main, viewOf(section, name || undefined, Object.fromEntries(new URLSearchParams(search))));
+  keepingPlace(() => show(main, viewOf(section, name || undefined, Object.fromEntries(new URLSearchParams(search)))));
 }
 
 addEventListener('hashchange', () => {
   const { id } = document.activeElement;
   document.querySelector('dialog')?.close();
   navigate();
-  (document.getElementById(id) ?? main.querySelector('h1')).focus();
+  (document.getElementById(id) ?? main.querySelector('h1')).focus({ preventScroll: true });
 });
 
 addEventListener('keydown', (event) => {

@@ -28,7 +28,7 @@ const TILES = [
 ];
 
 export function overview() {
-  return { title: 'Overview', head: heading('Overview'), every: 2000, load, body };
+  return { title: 'Overview', head: heading('Overview'), load, body };
 }
 
 async function load() {

@@ -26,7 +26,7 @@ export function muted(...children) {
 
 /** One line of a long text. */
 export function clipped(text) {
-  return h('span', { class: 'clipped', title: text }, text);
+  return h('span', { class: 'clipped', title: text }, text?.trim());
 }
 
 export function block(text, label) {
@@ -42,14 +42,42 @@ export function card({ title, aside }, ...children) {
   return h('section', { class: 'card', 'aria-label': title, 'data-key': title }, header, children);
 }
 
-/** `columns` maps each heading to its cell, or to `{ cell, kind, head }`. `kind` is the cell's class. */
-export function table(rows, columns) {
+/** A text that is shown on request, and then stays open. What holds it needs a `data-key` if it may move. */
+export function folded(text, label = 'Payload') {
+  return text && h('details', { 'data-key': label }, h('summary', null, label), block(text, label));
+}
+
+/**
+ * `columns` maps each heading to its cell, or to `{ cell, kind, head }`. `kind` is the cell's class. `keyOf` tells the
+ * rows apart from one refresh to the next. On a phone each row is a block, whose cells are labelled with the headings.
+ */
+export function table(rows, columns, keyOf = (row) => row.id) {
   const shapes = Object.entries(columns).map(([title, it]) => ({ title, ...(it.cell ? it : { cell: it }) }));
   const head = shapes.map(({ title, kind, head = title }) => h('th', { scope: 'col', class: kind }, head));
-  const line = (row) => shapes.map(({ cell, kind }) => h('td', { class: kind }, cell(row)));
-  const body = rows.map((row) => h('tr', { 'data-key': row.id }, line(row)));
+  const line = (row) =>
+    shapes.map(({ title, cell, kind, head }) => h('td', { class: kind, 'data-label': !head && title }, cell(row)));
+  const body = rows.map((row) => h('tr', { 'data-key': keyOf(row) }, line(row)));
   const whole = h('table', null, h('thead', null, h('tr', null, head)), h('tbody', null, body));
   return h('div', { class: 'scroller' }, whole);
+}
+
+/** The links under a list. `query` has the page's own `cursor`, and `next` is that of the page after it, if any. */
+export function pages(path, query, next, { cursor = 'before', first = '← Newest', further = 'Older →' } = {}) {
+  const links = [
+    query[cursor] && link(path, { ...query, [cursor]: undefined }, first),
+    next && link(path, { ...query, [cursor]: next }, further),
+  ].filter(Boolean);
+  return links.length > 0 && h('nav', { class: 'pages', 'aria-label': 'Pages' }, links);
+}
+
+/** The names and values of one thing. A name without a value is left out. */
+export function facts(values) {
+  const pairs = Object.entries(values).filter(([, value]) => value);
+  return h(
+    'dl',
+    null,
+    pairs.map(([name, value]) => [h('dt', null, name), h('dd', null, value)]),
+  );
 }
 
 /** A column of buttons, whose heading only a screen reader needs. */
