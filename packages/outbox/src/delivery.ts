@@ -94,6 +94,8 @@ export interface DeliveryCounts extends Readonly<Record<DeliveryStatus, number>>
   readonly delayed: number;
   /** Those of `pending` that wait for a `limit`. Left out unless the listener has a rate or a concurrency. */
   readonly limited?: number;
+  /** Those of `pending` that wait for `tenancy.adopt`. Left out unless there are tenants, and all of them are counted. */
+  readonly unadopted?: number;
   /** Keys that a dead delivery holds. */
   readonly blockedKeys: number;
   /**
@@ -112,6 +114,11 @@ export interface ListenerStats extends DeliveryCounts {
   readonly attended: boolean;
 }
 
+export interface TenantStats extends DeliveryCounts {
+  /** `null` for the deliveries that were published with no tenant. */
+  readonly tenant: string | null;
+}
+
 /** An instance that is delivering now. */
 export interface RelayStats {
   readonly id: string;
@@ -125,11 +132,22 @@ export interface RelayStats {
 export interface OutboxStats extends DeliveryCounts {
   readonly listeners: readonly ListenerStats[];
   readonly relays: readonly RelayStats[];
+  /** With `perTenant`: each tenant that has deliveries, in the order of their names. */
+  readonly tenants?: readonly TenantStats[];
+}
+
+export interface StatsOptions {
+  /** Counts only this tenant's deliveries, or with `null` those of none. Under a tenant, only its own ever count. */
+  tenant?: string | null;
+  /** Adds `tenants`. */
+  perTenant?: boolean;
 }
 
 export interface DrainOptions {
   /** When it passes, running listeners are aborted and their deliveries handed back. Default: none. */
   timeout?: Duration;
+  /** Delivers only for this tenant, or with `null` for none. Under a tenant, only its own deliveries ever run. */
+  tenant?: string | null;
 }
 
 export interface DrainResult {

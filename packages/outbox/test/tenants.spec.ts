@@ -71,6 +71,75 @@ for (const kind of ['postgres', 'mysql', 'sqlite', 'memory']) {
       expect(await found({ status: 'pending' })).toEqual(['A/k', 'ab/k', 'undefined/k']);
     });
 
+    it('counts only its own under a tenant, and each tenant for an operator', async () => {
+      const before = await bed.open();
+      await before.collect('e');
+      await before.publishAll('e', ['old', 'old']);
+      await before.close();
+      const app = await open({}, { keepCompleted: '1h', context: { capture: () => 'x', restore: (_, run) => run() } });
+      const { outbox } = app;
+      await outbox.listen('e', { id: 'collector' }, (payload) => {
+        if (payload === 'dead') throw new NonRetryableError('no');
+      });
+      const odd = "é'%_\\😀".padEnd(128, '€');
+      await withTenant('a', () => app.publishAll('e', ['done', 'dead', 'behind'], () => ({ key: 'k' })));
+      await withTenant('ab', () => app.publish('e', 'dead'));
+      await outbox.drain();
+      await withTenant('a', () => app.publish('e', 'timer', { delay: '1h' }));
+      for (const tenant of ['A', odd, undefined]) await under(tenant, () => app.publish('e', 'due'));
+
+      const nothing = { pending: 0, delayed: 0, running: 0, completed: 0, dead: 0, cancelled: 0, blockedKeys: 0 };
+      const ofA = { ...nothing, pending: 2, delayed: 1, completed: 1, dead: 1, blockedKeys: 1 };
+      const due = { ...nothing, pending: 1 };
+      const own = await withTenant('a', () => outbox.stats({ perTenant: true }));
+      expect(own).toMatchObject({ ...ofA, listeners: [ofA], tenants: [{ tenant: 'a', ...ofA }] });
+      expect(own).not.toHaveProperty('unadopted');
+      expect(await withTenant('a', () => outbox.stats({ tenant: 'ab' }))).toMatchObject({ ...nothing, oldestAge: 0 });
+      expect(await outbox.stats({ tenant: 'a' })).toMatchObject(ofA);
+      expect(await outbox.stats({ tenant: odd })).toMatchObject(due);
+      expect(await outbox.stats({ tenant: null })).toMatchObject(due);
+      expect(await outbox.stats({ perTenant: true })).toMatchObject({
+        pending: 7,
+        unadopted: 2,
+        listeners: [{ pending: 7, dead: 2, unadopted: 2 }],
+        tenants: [
+          { tenant: null, ...due },
+          { tenant: 'A', ...due },
+          { tenant: 'a', ...ofA },
+          { tenant: 'ab', ...nothing, dead: 1, oldestAge: 0 },
+          { tenant: odd, ...due },
+        ],
+      });
+      await expect(outbox.stats({ tenant: '' })).rejects.toThrow(/is empty/);
+      await expect(outbox.stats({ tenat: 'a' } as object)).rejects.toThrow(/tenat/);
+    });
+
+    it.each([
+      ['no limit', {}],
+      ['a limit that tenants share', { limit: { concurrency: 2, by: 'account' } }],
+    ])('drains only its own under a tenant, with %s', async (_, options) => {
+      const app = await open();
+      const { outbox } = app;
+      const seen = await app.collect('e', options);
+      for (const tenant of ['ab', 'a', 'b', 'c', undefined]) {
+        const payloads = range(4).map((n) => ({ tenant, account: n % 2 }));
+        await under(tenant, () => app.publishAll('e', payloads));
+      }
+      const delivered = () => seen.splice(0).map(({ tenant }) => tenant);
+      const four = { completed: 4, failed: 0, timedOut: false };
+
+      expect(await withTenant('a', () => outbox.drain({ tenant: 'b' }))).toMatchObject({ completed: 0 });
+      expect(await withTenant('a', () => outbox.drain())).toEqual(four);
+      expect(delivered()).toEqual(Array(4).fill('a'));
+      expect(await Promise.all([outbox.drain({ tenant: 'b' }), outbox.drain({ tenant: null })])).toEqual([four, four]);
+      expect(new Set(delivered())).toEqual(new Set(['b', undefined]));
+      await outbox.pause('collector');
+      expect(await outbox.drain({ tenant: 'c' })).toMatchObject({ completed: 0 });
+      await outbox.resume('collector');
+      const both = await Promise.all([outbox.drain({ tenant: 'c' }), outbox.drain()]);
+      expect(both).toEqual([four, { ...four, completed: 8 }]);
+    });
+
     it('never mixes tenants in a group commit, or in a debounce', async () => {
       const app = await open();
       const groups = new Map();

@@ -9,12 +9,14 @@ import type {
   DrainResult,
   FindOptions,
   OutboxStats,
+  StatsOptions,
 } from '../delivery.js';
 import { Engine } from './engine.js';
 import { OutboxUsageError } from '../errors.js';
 import { define, eventsOf } from '../listeners/durable-listener.js';
 import { checkId, type ListenerDefinition, type ListenOptions } from '../listeners/listener.js';
 import { statsOf } from '../operations/stats.js';
+import { tenantToList } from '../operations/tenant-filter.js';
 import { milliseconds, type OutboxOptions } from '../options.js';
 import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from '../schedules/schedule.js';
 
@@ -67,8 +69,9 @@ export class Outbox {
 
   /** Delivers, with or without a relay, until nothing that this instance could claim is due or running. */
   async drain(options: DrainOptions = {}): Promise<DrainResult> {
-    checkKnown('Outbox.drain', options, 'timeout');
+    checkKnown('Outbox.drain', options, 'timeout tenant');
     const timeout = options.timeout === undefined ? undefined : milliseconds('timeout', options.timeout);
+    const tenant = tenantToList(this.engine.database.runtime.tenancy, options.tenant);
     const scope = this.engine.database.currentScope();
     if (scope) {
       throw new OutboxUsageError(
@@ -76,15 +79,23 @@ export class Outbox {
           'locks the listeners may need. Call it after the commit.',
       );
     }
+    if (tenant !== undefined && !this.engine.adopter) {
+      throw new OutboxUsageError('Outbox.drain was given a tenant, but TransactionalModule has no tenancy. Add that.');
+    }
+    if (tenant === false) return { completed: 0, failed: 0, timedOut: false };
     await this.engine.ready();
     await this.engine.adopter?.catchUp();
-    return this.engine.relays.drain(timeout);
+    return this.engine.relays.drain(timeout, tenant);
   }
 
   /** Counts the deliveries of all listeners, and lists the instances that are delivering. */
-  async stats(): Promise<OutboxStats> {
+  async stats(options: StatsOptions = {}): Promise<OutboxStats> {
+    checkKnown('Outbox.stats', options, 'tenant perTenant');
+    const { perTenant = false } = options;
+    if (typeof perTenant !== 'boolean') throw new TypeError('perTenant must be true or false.');
+    const tenant = tenantToList(this.engine.database.runtime.tenancy, options.tenant);
     await this.engine.ready();
-    return statsOf(this.engine.store);
+    return statsOf(this.engine.store, { tenant, perTenant, hasTenants: this.engine.operations.tenants.areStored });
   }
 
   /** One page of deliveries, newest first. For the next, pass the last one's id as `before`. */

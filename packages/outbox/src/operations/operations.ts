@@ -64,7 +64,7 @@ export class Operations {
       : [];
   }
 
-  private get tenants(): Tenants {
+  get tenants(): Tenants {
     const { database, sql } = this.host;
     const { tenancy } = database.runtime;
     return { tenancy, areStored: tenancy !== undefined || sql?.has('outbox', FEATURES.tenants) === true };

@@ -1,41 +1,63 @@
-import type { DeliveryCounts, ListenerStats, OutboxStats } from '../delivery.js';
+import { prefixOf, tenantIn } from '../codec/tenant-text.js';
+import type { DeliveryCounts, ListenerStats, OutboxStats, TenantStats } from '../delivery.js';
 import { readLedger } from '../limits/ledger.js';
+import type { StateCount, TenantCount } from '../store/counts.js';
 import { State } from '../store/rows.js';
-import type { Store, StateCount } from '../store/store.js';
+import type { Store } from '../store/store.js';
 import { statusOf } from './criteria.js';
 
-/** What a listener's limits are doing to its deliveries. */
-interface Limiting {
-  /** All that could be claimed wait for a limit. */
-  readonly holding: boolean;
-  /** Milliseconds since that was last so. No delivery has been overdue for longer. */
-  readonly since: number;
+export interface StatsRequest {
+  /** Whose deliveries to count, as `tenantToList` gives it. */
+  readonly tenant: string | null | undefined | false;
+  readonly perTenant: boolean;
+  /** Whether the tables may have tenants. */
+  readonly hasTenants: boolean;
+}
+
+/** What a listener's options do to the figures of its deliveries. */
+interface Waits {
+  /** How long its debounce is expected to keep a delivery waiting. */
+  readonly debounce: number;
+  /** Undefined unless it has a rate or a concurrency. */
+  readonly limit?: {
+    /** All that could be claimed wait for a limit. */
+    readonly holding: boolean;
+    /** Milliseconds since that was last so. No delivery has been overdue for longer. */
+    readonly since: number;
+  };
 }
 
 /** The states of a row that waits only to be claimed, or for a row that does. */
 const IN_QUEUE: readonly State[] = [State.READY, State.QUEUED, State.PARKED];
 
-export async function statsOf({ records, registry, permits }: Store): Promise<OutboxStats> {
-  const stored = await records.count();
+export async function statsOf(store: Store, request: StatsRequest): Promise<OutboxStats> {
+  const { registry, permits } = store;
+  const { stored, byTenant, unadopted } = await count(store, request);
   const recorded = new Map((await registry.listeners()).map((row) => [row.id, row]));
   const relays = (await registry.relays()).filter((relay) => !relay.expired);
+  const byListener = groupBy(stored, ({ listener }) => listener);
+  const waits = new Map<string, Waits>();
   const listeners: ListenerStats[] = [];
   // A retired listener shows for as long as it has deliveries.
-  for (const id of [...new Set([...recorded.keys(), ...stored.map(({ listener }) => listener)])].sort()) {
+  for (const id of [...new Set([...recorded.keys(), ...byListener.keys()])].sort()) {
     const { events = {}, paused = false, traits } = recorded.get(id) ?? {};
     const attended = relays.some((relay) => Object.hasOwn(relay.listeners, id));
     const ledger = traits?.limited ? await readLedger(permits, id) : undefined;
-    const limiting = ledger && { holding: ledger.holding && attended && !paused, since: ledger.now - ledger.heldAt };
-    const own = stored.filter(({ listener }) => listener === id);
-    const counts = countsOf(own, limiting);
-    const oldestAge = Math.max(0, counts.oldestAge - (traits?.wait ?? 0));
-    listeners.push({ id, events: Object.keys(events), paused, attended, ...counts, oldestAge });
+    const limit = ledger && { holding: ledger.holding && attended && !paused, since: ledger.now - ledger.heldAt };
+    waits.set(id, { debounce: traits?.wait ?? 0, limit });
+    listeners.push({
+      id,
+      events: Object.keys(events),
+      paused,
+      attended,
+      ...countsOf(byListener.get(id) ?? [], waits, limit !== undefined),
+      ...(unadopted && { unadopted: unadopted.get(id) ?? 0 }),
+    });
   }
-  const limited = listeners.flatMap((listener) => listener.limited ?? []);
+  const hasLimits = listeners.some(({ limited }) => limited !== undefined);
   return {
-    ...countsOf(stored),
-    ...(limited.length > 0 && { limited: limited.reduce((sum, count) => sum + count) }),
-    oldestAge: Math.max(0, ...listeners.map(({ oldestAge }) => oldestAge)),
+    ...countsOf(stored, waits, hasLimits),
+    ...(unadopted && { unadopted: [...unadopted.values()].reduce((sum, count) => sum + count, 0) }),
     listeners,
     relays: relays.map(({ id, listeners, startedAt, seenAt }) => ({
       id,
@@ -43,10 +65,33 @@ export async function statsOf({ records, registry, permits }: Store): Promise<Ou
       startedAt: new Date(startedAt),
       seenAt: new Date(seenAt),
     })),
+    ...(request.perTenant && { tenants: tenantsOf(byTenant, waits, hasLimits) }),
   };
 }
 
-function countsOf(stored: readonly StateCount[], limiting?: Limiting): DeliveryCounts {
+async function count(
+  { counts }: Store,
+  { tenant, perTenant, hasTenants }: StatsRequest,
+): Promise<{ stored: StateCount[]; byTenant: TenantCount[]; unadopted?: Map<string, number> }> {
+  if (tenant === false) return { stored: [], byTenant: [] };
+  if (tenant !== undefined) {
+    const prefix = prefixOf(tenant);
+    const stored = await counts.ofTenant(prefix);
+    return { stored, byTenant: stored.map((row) => ({ ...row, prefix })) };
+  }
+  const stored = await counts.all();
+  if (!hasTenants) return { stored, byTenant: [] };
+  return { stored, byTenant: perTenant ? await counts.byTenant() : [], unadopted: await counts.unadopted() };
+}
+
+function tenantsOf(stored: TenantCount[], waits: ReadonlyMap<string, Waits>, hasLimits: boolean): TenantStats[] {
+  const byName = groupBy(stored, ({ prefix }) => tenantIn(prefix) ?? '');
+  return [...byName.keys()]
+    .sort()
+    .map((name) => ({ tenant: name || null, ...countsOf(byName.get(name) ?? [], waits, hasLimits) }));
+}
+
+function countsOf(stored: StateCount[], waits: ReadonlyMap<string, Waits>, hasLimits: boolean): DeliveryCounts {
   const counts = {
     pending: 0,
     delayed: 0,
@@ -58,12 +103,24 @@ function countsOf(stored: readonly StateCount[], limiting?: Limiting): DeliveryC
     oldestAge: 0,
   };
   let limited = 0;
-  for (const { state, count, keyed, delayed, age } of stored) {
+  for (const { listener, state, count, keyed, delayed, age } of stored) {
+    const { debounce = 0, limit } = waits.get(listener) ?? {};
     counts[statusOf(state)] += count;
     if (state === State.SCHEDULED) counts.delayed += delayed;
     if (state === State.DEAD) counts.blockedKeys += keyed;
-    if (state === State.HELD || (limiting?.holding && IN_QUEUE.includes(state))) limited += count;
-    else if (state < State.DEAD) counts.oldestAge = Math.max(counts.oldestAge, Math.min(age, limiting?.since ?? age));
+    if (state === State.HELD || (limit?.holding && IN_QUEUE.includes(state))) limited += limit ? count : 0;
+    else if (state < State.DEAD) {
+      counts.oldestAge = Math.max(counts.oldestAge, Math.min(age, limit?.since ?? age) - debounce);
+    }
   }
-  return limiting ? { ...counts, limited } : counts;
+  return hasLimits ? { ...counts, limited } : counts;
+}
+
+function groupBy<Row>(rows: readonly Row[], nameOf: (row: Row) => string): Map<string, Row[]> {
+  const groups = new Map<string, Row[]>();
+  for (const row of rows) {
+    const name = nameOf(row);
+    if (!groups.get(name)?.push(row)) groups.set(name, [row]);
+  }
+  return groups;
 }

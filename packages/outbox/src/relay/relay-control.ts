@@ -1,17 +1,26 @@
 import { within } from '@oncommit/resilience/internal';
 import type { DrainResult } from '../delivery.js';
 import { SerialQueue } from '../serial-queue.js';
+import { confined, Drains } from './drains.js';
 import { Relay, type RelayParts } from './relay.js';
 
 /** Keeps a relay running for as long as anyone needs one: the application, or calls of `drain`. */
 export class RelayControl {
   current: Relay | undefined;
   private standing = false;
-  private drains = 0;
+  private readonly drains = new Drains();
   /** Starts and stops take turns. */
   private readonly changes = new SerialQueue();
 
-  constructor(private readonly parts: RelayParts) {}
+  private readonly parts: RelayParts;
+
+  constructor(parts: Omit<RelayParts, 'drains'>) {
+    const { drains } = this;
+    // A relay that runs only for the drains of some tenants must leave the others' deliveries alone.
+    const confinement = (): string[] | undefined => (this.standing ? undefined : drains.prefixes);
+    const store = parts.database.runtime.tenancy ? confined(parts.store, confinement) : parts.store;
+    this.parts = { ...parts, store, drains };
+  }
 
   async start(): Promise<void> {
     this.standing = true;
@@ -23,24 +32,21 @@ export class RelayControl {
     return this.inTurn(() => this.end(this.parts.settings.shutdownGrace));
   }
 
-  async drain(timeout: number | undefined): Promise<DrainResult> {
+  /** `tenant` is null for the deliveries of none, and undefined for all. */
+  async drain(timeout: number | undefined, tenant?: string | null): Promise<DrainResult> {
     const deadline = performance.now() + (timeout ?? Infinity);
     let timedOut = false;
-    this.drains++;
-    let relay: Relay;
-    let before: Relay['progress'];
+    const drain = this.drains.begin(tenant);
     try {
-      relay = await this.ensureStarted();
-      before = { ...relay.progress };
+      const relay = await this.ensureStarted();
       const draining = this.parts.host.background(() => relay.drain(() => !timedOut));
       if (timeout === undefined) await draining;
       else await within(Math.max(0, deadline - performance.now()), draining, () => void (timedOut = true));
     } finally {
-      this.drains--;
-      await this.inTurn(async () => (this.standing || this.drains > 0 ? undefined : this.end(0)));
+      this.drains.end(drain);
+      await this.inTurn(async () => (this.standing || !this.drains.isEmpty ? undefined : this.end(0)));
     }
-    const { completed, failed } = relay.progress;
-    return { completed: completed - before.completed, failed: failed - before.failed, timedOut };
+    return { completed: drain.completed, failed: drain.failed, timedOut };
   }
 
   private ensureStarted(): Promise<Relay> {

@@ -10,6 +10,7 @@ import { Repeater, type TaskHost } from '../repeater.js';
 import { SerialQueue } from '../serial-queue.js';
 import type { Store } from '../store/store.js';
 import { MemoryBudget } from './claim/memory-budget.js';
+import type { Drains } from './drains.js';
 import { ConnectionShare, type Ticket } from './run/connection-share.js';
 import type { RunHooks } from './run/runner.js';
 import { SuspectTurn } from './run/suspect-turn.js';
@@ -34,6 +35,7 @@ export interface RelayParts {
   readonly announcer: Announcer;
   readonly watchdog: Watchdog;
   readonly hooks: RunHooks;
+  readonly drains: Pick<Drains, 'count'>;
   readonly chores: ReadonlySet<Chore>;
   readonly pollObservers: ReadonlySet<() => void>;
   /** It keeps its place from one relay to the next. */
@@ -43,7 +45,7 @@ export interface RelayParts {
 /** Delivers to this instance's listeners, from its start to its stop. It has a worker for each. */
 export class Relay {
   readonly side: SideChannel;
-  readonly progress = { completed: 0, failed: 0, steps: 0 };
+  private readonly progress = { steps: 0 };
   private stopping = false;
   private readonly lease: Lease;
   private readonly stalls: StallDetector;
@@ -110,6 +112,7 @@ export class Relay {
       budget: new MemoryBudget(),
       suspectTurn: new SuspectTurn(settings.lease),
       progress: this.progress,
+      counts: parts.drains,
       announceReady: (listener) => announcer.ready(listener),
       lookIn: (delay) => this.lookIn(delay),
     };

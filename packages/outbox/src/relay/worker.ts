@@ -18,7 +18,7 @@ import { Executor } from './run/executor.js';
 import { ListenerTransactions } from './run/listener-transactions.js';
 import { Runner, type RunHooks } from './run/runner.js';
 import type { SuspectTurn } from './run/suspect-turn.js';
-import { Outcomes } from './settle/outcomes.js';
+import { Outcomes, type OutcomeParts } from './settle/outcomes.js';
 import { Settlement } from './settle/settlement.js';
 import type { Lease } from './upkeep/lease.js';
 import type { Duty, StallDetector } from './upkeep/stall-detector.js';
@@ -47,7 +47,8 @@ export interface WorkerParts {
   readonly budget: MemoryBudget;
   readonly suspectTurn: SuspectTurn;
   /** `steps` counts everything that may have made more work claimable. */
-  readonly progress: { completed: number; failed: number; steps: number };
+  readonly progress: { steps: number };
+  readonly counts: OutcomeParts['counts'];
   /** Tells the other instances that a listener has ready rows. */
   announceReady(listener: string): void;
   lookIn(delay: number): void;
@@ -89,7 +90,7 @@ export class Worker {
     readonly listener: Listener,
     private readonly parts: WorkerParts,
   ) {
-    const { host, settings, database, store, hooks, watchdog, lease, stalls, share, budget, progress } = parts;
+    const { host, settings, database, store, hooks, watchdog, lease, stalls, share, budget, counts } = parts;
     const { logger } = host;
     const { queue } = store;
     const settlement = (this.settlement = new Settlement(store, parts.deadLetters, listener.id, {
@@ -115,7 +116,7 @@ export class Worker {
 
     const transactions = new ListenerTransactions(listener, { database, queue, share, logger });
     this.runner = new Runner(listener, { database, transactions, watchdog, context: settings.context, hooks, logger });
-    const outcomes = new Outcomes(listener, { settlement, counts: progress, logger, settings });
+    const outcomes = new Outcomes(listener, { settlement, counts, logger, settings });
     this.executor = new Executor(listener, { runner: this.runner, outcomes, settlement, queue });
 
     this.claiming = stalls.duty(`claim deliveries for ${listener.label}`, { holdsLease: false });

@@ -1,5 +1,6 @@
 // A store holds mechanics only. Who runs next, and what a failure means, is decided once, in the folders above.
 import type { Scope } from '@oncommit/core/internal';
+import type { Counts } from './counts.js';
 import type { Bursts, Groups, Permits, Shares } from './limits.js';
 import type { ClaimedRow, NewRow, Position, Row, State } from './rows.js';
 
@@ -11,6 +12,8 @@ export interface Store {
   readonly permits: Permits;
   readonly bursts: Bursts;
   readonly records: Records;
+  readonly counts: Counts;
+  readonly tenantClaims: TenantClaims;
   readonly registry: Registry;
   readonly idempotencyKeys: IdempotencyKeys;
   /** Left out by a store that cannot notify other instances. They then find its work by polling. */
@@ -89,6 +92,14 @@ export interface Claimed {
   readonly rows: ClaimedRow[];
   /** The claim reached one of its bounds, so more rows may be ready. */
   readonly more: boolean;
+}
+
+/** For a relay that drains some tenants only. Each method sees the rows whose `context` starts with one of `prefixes`. */
+export interface TenantClaims {
+  /** As `Queue.claim`. */
+  claim(request: ClaimRequest, prefixes: readonly string[]): Promise<Claimed>;
+  /** As `Groups.after`. */
+  groupsAfter(listener: string, group: string, limit: number, prefixes: readonly string[]): Promise<string[]>;
 }
 
 export interface NextWork {
@@ -171,18 +182,6 @@ export type Reassignment = Pick<Row, 'id' | 'key' | 'context'>;
 export type Reference = Pick<Row, 'id' | 'listener' | 'key'>;
 export type Action = 'retry' | 'cancel' | 'delete';
 
-export interface StateCount {
-  readonly listener: string;
-  readonly state: State;
-  readonly count: number;
-  /** How many have a key. Needed only for `DEAD`. */
-  readonly keyed: number;
-  /** How many have a `place` that is still ahead. */
-  readonly delayed: number;
-  /** Milliseconds since the first of them fell due. Negative if none has. */
-  readonly age: number;
-}
-
 /** What operators see and change. */
 export interface Records {
   /** Newest first. */
@@ -191,7 +190,6 @@ export interface Records {
   references(criteria: Criteria, limit: number): Promise<Reference[]>;
   /** Acts on those of the rows that are still in one of the states. */
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number>;
-  count(): Promise<StateCount[]>;
   /** The rows that were stored without `tenancy`, oldest first. */
   unadopted(after: number, limit: number): Promise<Row[]>;
   /** Changes those of the rows that are still unadopted, whatever their state. */

@@ -4,7 +4,7 @@ import type { Listener } from '../../listeners/listener.js';
 import { snoozeOf } from '../../listeners/snooze.js';
 import { LONGEST_DURATION, type Settings } from '../../options.js';
 import type { TaskHost } from '../../repeater.js';
-import { State } from '../../store/rows.js';
+import { State, type ClaimedRow } from '../../store/rows.js';
 import type { Job } from '../claim/job.js';
 import { delayAfter, describeError } from './failures.js';
 import type { Settlement } from './settlement.js';
@@ -14,7 +14,7 @@ const QUIET_MS = 60_000;
 
 export interface OutcomeParts {
   readonly settlement: Settlement;
-  readonly counts: { completed: number; failed: number };
+  readonly counts: { count(outcome: 'completed' | 'failed', row: ClaimedRow): void };
   readonly logger: TaskHost['logger'];
   readonly settings: Pick<Settings, 'retryPause' | 'lease'>;
 }
@@ -29,7 +29,7 @@ export class Outcomes {
   ) {}
 
   complete(job: Job): void {
-    this.parts.counts.completed++;
+    this.parts.counts.count('completed', job.row);
     if (!job.closed) this.parts.settlement.complete(job);
     if (!job.closed && job.lane.waiting.length > 0) job.lane.unacknowledged.push(job);
     job.report('completed');
@@ -39,7 +39,7 @@ export class Outcomes {
   /** Schedules a failed job's next attempt. False if it has had its last. */
   async retry(job: Job): Promise<boolean> {
     const { counts, logger, settlement } = this.parts;
-    counts.failed++;
+    counts.count('failed', job.row);
     const delay = await delayAfter(job, this.listener);
     if (delay === undefined) return false;
 
@@ -53,7 +53,7 @@ export class Outcomes {
   }
 
   markDead(job: Job, { attempted }: { attempted: boolean }): void {
-    if (job.outcome === 'unreadable') this.parts.counts.failed++;
+    if (job.outcome === 'unreadable') this.parts.counts.count('failed', job.row);
     const error = describeError(job.error);
     const state = job.row.key !== null && this.listener.holdsKey(job.delivery) ? State.DEAD : State.SKIPPED;
     const consequence = state === State.DEAD ? ', and holds its key until it is retried or cancelled' : '';

@@ -1,7 +1,7 @@
 import { plainKeyOf, tenantIn } from '../../codec/tenant-text.js';
 import { State, Suspicion, type Row } from '../rows.js';
-import type { Action, Criteria, Reassignment, Records, Reference, StateCount } from '../store.js';
-import { pairOf, type MemoryRow, type MemoryTable } from './memory-table.js';
+import type { Action, Criteria, Reassignment, Records, Reference } from '../store.js';
+import { type MemoryRow, type MemoryTable } from './memory-table.js';
 
 export class MemoryRecords implements Records {
   constructor(
@@ -73,24 +73,6 @@ export class MemoryRecords implements Records {
       }
     }
     return rows.length;
-  }
-
-  async count(): Promise<StateCount[]> {
-    const now = this.now();
-    const counts = new Map<string, StateCount>();
-    for (const { listener, state, key, place, publishedAt } of this.table.rows.values()) {
-      const group = pairOf(listener, String(state));
-      const { count = 0, keyed = 0, delayed = 0, age = -Infinity } = counts.get(group) ?? {};
-      counts.set(group, {
-        listener,
-        state,
-        count: count + 1,
-        keyed: keyed + Number(key !== null),
-        delayed: delayed + Number(place > now),
-        age: Math.max(age, now - (place || publishedAt)),
-      });
-    }
-    return [...counts.values()];
   }
 }
 

@@ -1,5 +1,6 @@
 import type { Store, StoreSettings } from '../store.js';
 import { MemoryBursts } from './memory-bursts.js';
+import { MemoryCounts } from './memory-counts.js';
 import { HeldGroups, MemoryGroups } from './memory-groups.js';
 import { MemoryIdempotencyKeys, type KnownKey } from './memory-idempotency-keys.js';
 import { MemoryIntake, type KnownId } from './memory-intake.js';
@@ -9,6 +10,7 @@ import { MemoryQueue } from './memory-queue.js';
 import { MemoryRecords } from './memory-records.js';
 import { MemoryRegistry } from './memory-registry.js';
 import { MemoryTable } from './memory-table.js';
+import { MemoryTenantClaims } from './memory-tenant-claims.js';
 import { TransactionalMap } from './transactional-map.js';
 
 class Contents {
@@ -36,6 +38,8 @@ export function memoryStore(adapter: object, settings: StoreSettings): Store {
     permits: new MemoryPermits(permits, held, now),
     bursts: new MemoryBursts(table, now),
     records: new MemoryRecords(table, now),
+    counts: new MemoryCounts(table, now),
+    tenantClaims: new MemoryTenantClaims(table, registry),
     registry,
     idempotencyKeys: new MemoryIdempotencyKeys(keys, now),
   };

@@ -1,20 +1,14 @@
 import { TENANT_MARK } from '@oncommit/core/internal';
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { State, Suspicion, type Row } from '../../rows.js';
-import type { Action, Criteria, Reassignment, Records, Reference, StateCount } from '../../store.js';
+import type { Action, Criteria, Reassignment, Records, Reference } from '../../store.js';
 import { CONTENT, SUMMARY, toRow } from './columns.js';
 import { endsWith, startsWith } from './prefixes.js';
 import { DEAD, numbers, READY, SCHEDULED, Tables } from './tables.js';
 
 export const RECORD = sql`${SUMMARY}, ${CONTENT}, state, listener, error, finished_at`;
 
-const UNADOPTED = sql`(context IS NULL OR NOT ${startsWith(raw('context'), TENANT_MARK)})`;
-
-/** The columns of a `StateCount` as of `moment`, for a statement that groups by state and listener. */
-export function countsAt(moment: number): Sql {
-  return sql`listener, state, count(*) AS total, count(CASE WHEN place > ${moment} THEN 1 END) AS ahead,
-    min(CASE WHEN place > 0 THEN place ELSE published_at END) AS since`;
-}
+export const UNADOPTED = sql`(context IS NULL OR NOT ${startsWith(raw('context'), TENANT_MARK)})`;
 
 /** The statement of each action, given the ids of the rows and the states that they must still be in. */
 export type Actions = Readonly<Record<Action, (ids: readonly number[], states: Sql) => Sql>>;
@@ -23,9 +17,6 @@ export abstract class SqlRecords extends Tables implements Records {
   /** A table and a WHERE clause that read one key's line through its index, and apply `conditions` to it. */
   protected abstract inLine(listener: string, key: string, conditions: Sql): Sql;
   protected abstract readonly actions: Actions;
-  protected abstract selectCounts(moment: number): Sql;
-  /** `listener`, and as `keyed` how many of its dead rows hold a key. */
-  protected abstract selectBlockedKeys(): Sql;
 
   async find(criteria: Criteria, limit: number): Promise<Row[]> {
     return (await this.select(this.selectNewest(criteria, limit))).map(toRow);
@@ -88,22 +79,6 @@ export abstract class SqlRecords extends Tables implements Records {
 
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number> {
     return this.change(this.actions[action](ids, numbers(states)));
-  }
-
-  async count(): Promise<StateCount[]> {
-    const [clock] = await this.select(sql`SELECT ${this.now} AS moment`);
-    const moment = Number(clock?.moment);
-    const rows = await this.select(this.selectCounts(moment));
-    const blocked = await this.select(this.selectBlockedKeys());
-    const keyed = new Map(blocked.map((row) => [row.listener, Number(row.keyed)]));
-    return rows.map((row) => ({
-      listener: row.listener as string,
-      state: Number(row.state) as State,
-      count: Number(row.total),
-      keyed: Number(row.state) === State.DEAD ? (keyed.get(row.listener) ?? 0) : 0,
-      delayed: Number(row.ahead),
-      age: moment - Number(row.since),
-    }));
   }
 
   /**

@@ -1,5 +1,7 @@
 import type { StoreDialect } from '../common/dialect.js';
+import { SqlTenantClaims } from '../common/tenant-claims.js';
 import { MysqlBursts } from './bursts.js';
+import { MysqlCounts } from './counts.js';
 import { MysqlGroups } from './groups.js';
 import { MysqlIdempotencyKeys } from './idempotency-keys.js';
 import { MysqlIntake } from './intake.js';
@@ -23,6 +25,11 @@ export const mysql: StoreDialect = {
     permits: new MysqlPermits(db, settings),
     bursts: new MysqlBursts(db, settings, new MysqlRecords(db, settings)),
     records: new MysqlRecords(db, settings),
+    counts: new MysqlCounts(db, settings),
+    tenantClaims: new SqlTenantClaims(db, settings, {
+      byId: 'FORCE INDEX (PRIMARY)',
+      skipLocked: 'FOR UPDATE SKIP LOCKED',
+    }),
     registry: new MysqlRegistry(db, settings),
     idempotencyKeys: new MysqlIdempotencyKeys(db, settings),
   }),

@@ -1,7 +1,7 @@
 import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import type { Criteria } from '../../store.js';
-import { countsAt, RECORD, SqlRecords, type Actions } from '../common/records.js';
-import { CANCELLED, DEAD, numbers } from '../common/tables.js';
+import { RECORD, SqlRecords, type Actions } from '../common/records.js';
+import { CANCELLED, numbers } from '../common/tables.js';
 
 export class MysqlRecords extends SqlRecords {
   /** A write locks each row that it scans, so these go by primary key. */
@@ -31,15 +31,5 @@ export class MysqlRecords extends SqlRecords {
 
   protected inLine(listener: string, key: string, conditions: Sql): Sql {
     return sql`${this.deliveries} FORCE INDEX (line) WHERE listener = ${listener} AND line_key = ${key} AND ${conditions}`;
-  }
-
-  /** `scheduled` has every row, and every column that is counted. */
-  protected selectCounts(moment: number): Sql {
-    return sql`SELECT ${countsAt(moment)} FROM ${this.deliveries} FORCE INDEX (scheduled) GROUP BY state, listener`;
-  }
-
-  protected selectBlockedKeys(): Sql {
-    return sql`SELECT listener, count(ordering_key) AS keyed FROM ${this.deliveries} FORCE INDEX (held)
-      WHERE state = ${DEAD} GROUP BY listener`;
   }
 }

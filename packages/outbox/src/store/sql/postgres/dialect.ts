@@ -1,6 +1,8 @@
 import type { StoreDialect } from '../common/dialect.js';
 import { SqlRegistry } from '../common/registry.js';
+import { SqlTenantClaims } from '../common/tenant-claims.js';
 import { PostgresBursts } from './bursts.js';
+import { PostgresCounts } from './counts.js';
 import { PostgresGroups } from './groups.js';
 import { PostgresIdempotencyKeys } from './idempotency-keys.js';
 import { PostgresIntake } from './intake.js';
@@ -25,6 +27,8 @@ export const postgres: StoreDialect = {
     permits: new PostgresPermits(db, settings),
     bursts: new PostgresBursts(db, settings, new PostgresRecords(db, settings)),
     records: new PostgresRecords(db, settings),
+    counts: new PostgresCounts(db, settings),
+    tenantClaims: new SqlTenantClaims(db, settings, { byId: '', skipLocked: 'FOR UPDATE SKIP LOCKED' }),
     registry: new SqlRegistry(db, settings),
     idempotencyKeys: new PostgresIdempotencyKeys(db, settings),
     notifications: new PostgresNotifications(db),

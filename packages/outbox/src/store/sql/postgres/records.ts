@@ -1,5 +1,5 @@
 import { sql, type Sql } from '@oncommit/sql/internal/schema';
-import { countsAt, SqlRecords, type Actions } from '../common/records.js';
+import { SqlRecords, type Actions } from '../common/records.js';
 import { CANCELLED, DEAD } from '../common/tables.js';
 import { anyOf } from './lists.js';
 
@@ -16,14 +16,5 @@ export class PostgresRecords extends SqlRecords {
   protected inLine(listener: string, key: string, conditions: Sql): Sql {
     return sql`${this.deliveries}
       WHERE listener = ${listener} AND ordering_key = ${key} AND state <= ${DEAD} AND ${conditions}`;
-  }
-
-  protected selectCounts(moment: number): Sql {
-    return sql`SELECT ${countsAt(moment)} FROM ${this.deliveries} GROUP BY state, listener`;
-  }
-
-  protected selectBlockedKeys(): Sql {
-    return sql`SELECT listener, count(ordering_key) AS keyed FROM ${this.deliveries} WHERE state = ${DEAD}
-      GROUP BY listener`;
   }
 }

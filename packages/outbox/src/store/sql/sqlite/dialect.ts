@@ -2,7 +2,9 @@ import type { StoreDialect } from '../common/dialect.js';
 import { addGroupColumn, limitTables, partialGroupIndex } from '../common/limits-schema.js';
 import { SqlRegistry } from '../common/registry.js';
 import { deliveriesWithPartialIndexes, smallTables } from '../common/schema.js';
+import { SqlTenantClaims } from '../common/tenant-claims.js';
 import { SqliteBursts } from './bursts.js';
+import { SqliteCounts } from './counts.js';
 import { SqliteGroups } from './groups.js';
 import { SqliteIdempotencyKeys } from './idempotency-keys.js';
 import { SqliteIntake } from './intake.js';
@@ -23,6 +25,8 @@ export const sqlite: StoreDialect = {
     permits: new SqlitePermits(db, settings),
     bursts: new SqliteBursts(db, settings, new SqliteRecords(db, settings)),
     records: new SqliteRecords(db, settings),
+    counts: new SqliteCounts(db, settings),
+    tenantClaims: new SqlTenantClaims(db, settings, { byId: '', skipLocked: '' }),
     registry: new SqlRegistry(db, settings),
     idempotencyKeys: new SqliteIdempotencyKeys(db, settings),
   }),

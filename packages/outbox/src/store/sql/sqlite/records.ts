@@ -1,7 +1,7 @@
 import { sql, type Sql } from '@oncommit/sql/internal/schema';
-import { countsAt, SqlRecords, type Actions } from '../common/records.js';
+import { SqlRecords, type Actions } from '../common/records.js';
 import { CANCELLED, DEAD } from '../common/tables.js';
-import { indexesOf, IS_HELD } from './indexes.js';
+import { indexesOf } from './indexes.js';
 import { each } from './lists.js';
 
 export class SqliteRecords extends SqlRecords {
@@ -20,14 +20,5 @@ export class SqliteRecords extends SqlRecords {
   protected inLine(listener: string, key: string, conditions: Sql): Sql {
     return sql`${this.deliveries} INDEXED BY ${this.indexes.line}
       WHERE listener = ${listener} AND ordering_key = ${key} AND state <= ${DEAD} AND ${conditions}`;
-  }
-
-  protected selectCounts(moment: number): Sql {
-    return sql`SELECT ${countsAt(moment)} FROM ${this.deliveries} GROUP BY state, listener`;
-  }
-
-  protected selectBlockedKeys(): Sql {
-    return sql`SELECT listener, count(ordering_key) AS keyed FROM ${this.deliveries} INDEXED BY ${this.indexes.held}
-      WHERE state = ${DEAD} AND ${IS_HELD} GROUP BY listener`;
   }
 }
