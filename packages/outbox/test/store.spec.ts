@@ -7,6 +7,18 @@ import { atCommit, claim, costOf, seed } from './store-kit';
 const text = (bytes, letter = 'x') => JSON.stringify(letter.repeat((bytes - 2) / Buffer.byteLength(letter)));
 const eventIds = ({ rows }) => rows.map(({ eventId }) => eventId);
 
+/** Runs `work` while a transaction that has made due rows ready is still open. */
+async function whilePromoting(app, limit, work) {
+  const [locked, proceed] = [latch(), latch()];
+  const holder = app.transaction({ isolation: 'READ COMMITTED' }, async () => {
+    await app.engine.store.queue.promote('l', limit).finally(locked.open);
+    await proceed.opened;
+  });
+  await locked.opened;
+  await work().finally(proceed.open);
+  await holder;
+}
+
 describeEachDialect(
   'the store',
   (kind) => {
@@ -153,6 +165,21 @@ describeEachDialect(
         await holder;
         expect(await stored(app)).toEqual(['locked']);
       });
+
+      itOnServers('reaches the next timer while a relay makes the due ones ready', async () => {
+        const app = await bed.open();
+        await seed(app, [{ ...timer, eventId: 'due', delay: 1000 }, timer]);
+        await app.engine.advanceTime('1h');
+        await whilePromoting(app, 10, () => withdraw(app));
+        expect(await stored(app)).toEqual(['due']);
+      });
+    });
+
+    itOnServers('makes the due rows ready that lie behind those which another relay has locked', async () => {
+      const app = await bed.open();
+      await seed(app, Array(5).fill({ state: State.SCHEDULED, delay: 1000 }));
+      await app.engine.advanceTime('1h');
+      await whilePromoting(app, 4, async () => expect(await app.engine.store.queue.promote('l', 2)).toBe(1));
     });
 
     it("prunes every listener's old completed rows, and no others", async () => {

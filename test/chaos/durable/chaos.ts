@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { inspect } from 'node:util';
 import { until } from '../../support/waiting';
 import { openCluster, PATIENT, RELAY } from '../outbox/cluster';
 import { seeded } from '../outbox/instance';
@@ -44,9 +45,7 @@ export async function runDurableChaos(options) {
       await cluster.strike(fault);
       log(`${fault} (${await ended()} of ${first + members.length} runs have ended)`);
     }
-    // A run that is stranded has no delivery, so this comes to an end and the audit names it.
-    const due = 'SELECT (SELECT count(*) FROM requests) + (SELECT count(*) FROM oncommit_deliveries) AS n';
-    await until(async () => Number((await database.query(due))[0].n) === 0, PATIENT);
+    await untilIdle(database);
 
     const { problems, ...summary } = await audit(database, bank, transfers);
     if (problems.length > 0) throw new Error(`${problems.length} problems:\n${problems.slice(0, 20).join('\n')}`);
@@ -55,6 +54,18 @@ export async function runDurableChaos(options) {
     await cluster.close();
     await bank.close();
   }
+}
+
+/**
+ * A run that is stranded has no delivery that will soon be due, so this comes to an end and the audit names the run. An
+ * hour's deadline may outlive its wait, since a withdrawal passes over a locked row.
+ */
+async function untilIdle({ query }) {
+  await until(async () => {
+    const left = await query(`SELECT 'request' AS name, NULL AS listener, 0 AS state, NULL AS error FROM requests
+      UNION ALL SELECT name, listener, state, error FROM oncommit_deliveries WHERE due_at < ${Date.now() + 30 * 60_000}`);
+    if (left.length > 0) throw new Error(`${left.length} are left: ${inspect(left.slice(0, 10))}`);
+  }, PATIENT);
 }
 
 async function createTables({ dialect, query }) {

@@ -100,15 +100,26 @@ export class MysqlQueue extends SqlQueue {
       FROM ${tableOf(listeners)} k`;
   }
 
-  promote(listener: string, limit: number): Promise<number> {
+  /**
+   * A locking read of the range would also lock the first row beyond it, and `withdraw` would pass over that timer. So
+   * a plain read finds the rows, a page at a time for as long as others have locked them all.
+   */
+  async promote(listener: string, limit: number): Promise<number> {
     const { deliveries, now } = this;
-    return lockThenChange(
-      this.db,
-      sql`SELECT id FROM ${deliveries} FORCE INDEX (scheduled)
+    const page = Math.min(limit, MOST_IDS);
+    for (let passed = 0; ; passed += page) {
+      const due = await this.select(sql`SELECT id FROM ${deliveries} FORCE INDEX (scheduled)
         WHERE state = ${SCHEDULED} AND listener = ${listener} AND due_at <= ${now}
-        ORDER BY due_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`,
-      (ids) => sql`UPDATE ${deliveries} FORCE INDEX (PRIMARY) SET state = ${READY} WHERE id IN (${ids})`,
-    );
+        ORDER BY due_at LIMIT ${raw(page)} OFFSET ${raw(passed)}`);
+      if (due.length === 0) return 0;
+      const promoted = await lockThenChange(
+        this.db,
+        sql`SELECT id FROM ${deliveries} FORCE INDEX (PRIMARY)
+          WHERE id IN (${numbers(idsOf(due))}) AND state = ${SCHEDULED} AND due_at <= ${now} FOR UPDATE SKIP LOCKED`,
+        (ids) => sql`UPDATE ${deliveries} FORCE INDEX (PRIMARY) SET state = ${READY} WHERE id IN (${ids})`,
+      );
+      if (promoted > 0 || due.length < page) return promoted;
+    }
   }
 
   protected selectClaimTokens(): Sql {
