@@ -16,10 +16,11 @@ export {
 export { WorkflowEngine, type HistoryOptions, type RejectionOptions } from './engine/workflow-engine.js';
 export type { WorkflowModuleOptions, WorkflowOptions } from './engine/options.js';
 export type { Inspection, WaitingTimer } from './engine/inspection.js';
+export type { ListedEntity, ListOptions } from './listing/page.js';
 export type { StepDiagnostic } from './engine/diagnostics.js';
 export { trigger, type Trigger, type TriggerOptions } from '@oncommit/outbox';
 export { workflowSchemaSql } from './journal/schema.js';
 
-export type { StoreFactory, WorkflowStore } from './stores/store.js';
+export type { StateIndex, StoreFactory, WorkflowStore } from './stores/store.js';
 export { memoryStore, type MemoryStore, type MemoryStoreOptions } from './stores/memory-store.js';
 export { tableStore, type TableStoreOptions } from './stores/table-store.js';

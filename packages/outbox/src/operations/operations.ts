@@ -52,6 +52,12 @@ export class Operations {
     return this.read(criteria && { ...criteria, before: cursor }, whole('limit', limit, 1, 1000));
   }
 
+  /** One search for the deliveries of several keys. With `tenancy`, the filter must name whose keys they are. */
+  async findByKeys(filter: DeliveryFilter, keys: readonly string[], limit: number): Promise<DeliveryRecord[]> {
+    const criteria = keys.length > 0 ? await this.criteriaOf(filter) : undefined;
+    return this.read(criteria && { ...criteria, keys: keys.map((key) => (criteria.prefix ?? '') + key) }, limit);
+  }
+
   async get(id: string): Promise<DeliveryRecord | undefined> {
     const number = parseId(id);
     return (await this.read(number === undefined ? undefined : { ...this.own, id: number }, 1))[0];

@@ -169,6 +169,8 @@ export interface Criteria {
   readonly eventId?: string;
   readonly name?: string;
   readonly key?: string;
+  /** Any of these keys. There is at least one. */
+  readonly keys?: readonly string[];
   readonly olderThan?: number;
   /** How `context` starts. */
   readonly prefix?: string;

@@ -7,7 +7,7 @@ import { EndlessChainError, EntityNotFoundError, quote, WorkflowSetupError } fro
 import { receive } from '../step/receive.js';
 import type { Operation, Run } from '../step/run.js';
 import { recover, wake } from '../step/wake.js';
-import { DELIVERY_NAMES, listenerId } from './names.js';
+import { DELIVERY_NAMES, isAutomatic, listenerId } from './names.js';
 import type { WorkflowOptions } from './options.js';
 import type { Scheduled } from './stored-instance.js';
 import type { StoredWorkflow } from './stored-workflow.js';
@@ -22,7 +22,6 @@ interface Progress {
   permanent?: boolean;
 }
 
-const AUTOMATIC: readonly string[] = [DELIVERY_NAMES.timer, DELIVERY_NAMES.auto];
 const SCHEDULED: readonly string[] = Object.values(DELIVERY_NAMES);
 
 /** A workflow's one durable listener. Its triggers, timers and auto steps share the entity's key, and so one order. */
@@ -59,7 +58,7 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
       id === undefined
         ? undefined
         : ownerOf(workflow.context.outbox.database, { kind: 'entity', name: chart.name, id }),
-    onDead: ({ name }) => (AUTOMATIC.includes(name) ? 'skip' : onDead),
+    onDead: (delivery) => (isAutomatic(delivery) ? 'skip' : onDead),
   };
 }
 

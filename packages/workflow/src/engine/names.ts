@@ -5,6 +5,11 @@ import { quote } from '../errors.js';
 /** The names of the deliveries that steps schedule, by the kind of their wake-up. They are stored. */
 export const DELIVERY_NAMES = { timer: 'workflow:timer', auto: 'workflow:auto', event: 'workflow:event' } as const;
 
+/** Whether a delivery is a timer or an auto step. */
+export function isAutomatic({ name }: { readonly name: string }): boolean {
+  return name === DELIVERY_NAMES.timer || name === DELIVERY_NAMES.auto;
+}
+
 /** The id of a workflow's durable listener. It is stored. */
 export function listenerId(workflow: string): string {
   return `workflow:${workflow}`;

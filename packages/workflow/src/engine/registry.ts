@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import type { Trigger } from '@oncommit/outbox';
 import { checkName, type Engine } from '@oncommit/outbox/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
@@ -75,6 +76,10 @@ export class Registry {
     throw new WorkflowSetupError(
       `The workflow ${quote(definition.name)} is not in this application. Add its @Workflow class to a module's providers.`,
     );
+  }
+
+  triggersOf({ name }: WorkflowDefinition): readonly Trigger[] {
+    return this.workflows.get(name)?.[1].options.triggers ?? [];
   }
 
   private get workflows(): Workflows {

@@ -8,6 +8,8 @@ import type { WorkflowDefinition as Flow } from '../definition/define-workflow.j
 import type { EventOf, PayloadArguments, StateOf } from '../definition/inference.js';
 import type { EntityId } from '../definition/step.js';
 import { newestFirst } from '../journal/journal.js';
+import { Listing } from '../listing/listing.js';
+import type { ListedEntity, ListOptions } from '../listing/page.js';
 import { machineOf, type Machine } from '../machine/machine.js';
 import type { MachineOptions } from '../machine/machine-options.js';
 import type { Address } from '../sql/dialect.js';
@@ -23,7 +25,9 @@ import {
   type SendResult,
   type WorkflowStatus,
 } from '../step/results.js';
+import type { Operation } from '../step/run.js';
 import { send, type Submit } from '../step/send.js';
+import { cancelFailedSteps } from './failed-steps.js';
 import { inspect, type Inspection } from './inspection.js';
 import { entityLabel, storedId } from './names.js';
 import type { Registry } from './registry.js';
@@ -53,10 +57,15 @@ const ENTRY_ID = /^\d{1,15}$/;
 /** Drives the application's workflows. Each step is one transaction, `NESTED` in the caller's if there is one. */
 export class WorkflowEngine {
   /** @internal */
+  readonly registry: Registry;
+
+  /** @internal */
   constructor(
-    private readonly registry: Registry,
+    registry: Registry,
     private readonly outbox: Outbox,
-  ) {}
+  ) {
+    this.registry = registry;
+  }
 
   /** Given the entity's type, as in `start<typeof flow, Order>(flow, fields)`, the compiler checks the fields. */
   start<F extends Flow, Entity extends object>(
@@ -131,7 +140,13 @@ export class WorkflowEngine {
     state: StateOf<F>,
     options: ResetOptions,
   ): Promise<SendResult<StateOf<F>>> {
-    return (await this.registry.get(flow)).step({ id, cause: 'reset', operation: (run) => reset(run, state, options) });
+    const workflow = await this.registry.get(flow);
+    const operation: Operation = async (run) => {
+      const result = await reset(run, state, options);
+      if (result.outcome === 'applied') await cancelFailedSteps(run, workflow.context.outbox);
+      return result;
+    };
+    return workflow.step({ id, cause: 'reset', operation });
   }
 
   /** Where the entity stands. */
@@ -142,6 +157,18 @@ export class WorkflowEngine {
   /** Where the entity stands, with its timers and deferred events. It works on an unknown state too. */
   async inspect(flow: Flow, id: EntityId): Promise<Inspection> {
     return (await this.registry.get(flow)).query(id, (run) => inspect(run, this.outbox));
+  }
+
+  /** How many entities are in each state. A stored state that the definition lacks is there too. */
+  async count<F extends Flow>(flow: F): Promise<Record<StateOf<F>, number>> {
+    const { behaviour, context } = await this.registry.get(flow);
+    return new Listing(behaviour.chart, context).count() as Promise<Record<StateOf<F>, number>>;
+  }
+
+  /** One page of the entities in a state, longest there first. */
+  async list<F extends Flow>(flow: F, options: ListOptions<StateOf<F>>): Promise<ListedEntity[]> {
+    const { behaviour, context } = await this.registry.get(flow);
+    return new Listing(behaviour.chart, context).list(options);
   }
 
   /** Oldest first. It outlives the entity, so an unknown id has an empty history. */

@@ -1,6 +1,7 @@
 import { encodeValue } from '@oncommit/outbox/internal';
 import type { Address } from '../sql/dialect.js';
 import type { Deferred, HistoryEntry, NewEntry, Visit } from '../step/instance.js';
+import type { Arrival, ArrivalFilter } from './arrivals.js';
 
 /** A record as text. The payloads in it have met the outbox's limits already. */
 export function encodeRecord(value: unknown): string {
@@ -65,6 +66,8 @@ export interface Journal {
   history(at: Address, page: HistoryPage): Promise<HistoryEntry[]>;
   /** Refused events, newest first. */
   rejections(which: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]>;
+  /** In any order. */
+  arrivals(filter: ArrivalFilter): Promise<Arrival[]>;
   /** Deletes up to `limit` of the matching entries, and resolves to how many. */
   deleteEntries(filter: HistoryFilter, limit: number): Promise<number>;
 }

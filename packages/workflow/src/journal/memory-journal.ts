@@ -5,6 +5,7 @@ import { decodeValue, TransactionalMap } from '@oncommit/outbox/internal';
 import { quote } from '../errors.js';
 import type { Address } from '../sql/dialect.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
+import { isMove, type Arrival, type ArrivalFilter } from './arrivals.js';
 import {
   encodeRecord,
   newestFirst,
@@ -97,6 +98,17 @@ export class MemoryJournal implements Journal {
   ): Promise<HistoryEntry[]> {
     const refused = this.newest(workflow, prefix).filter(({ outcome }) => outcome === 'rejected');
     return refused.filter((entry) => !before || newestFirst(before, entry) < 0).slice(0, limit);
+  }
+
+  async arrivals({ workflow, state, entityIds }: ArrivalFilter): Promise<Arrival[]> {
+    const wanted = entityIds && new Set(entityIds);
+    const moves = this.newest(workflow).filter(
+      (entry) => isMove(state, entry) && wanted?.has(entry.entityId) !== false,
+    );
+    const latest = new Map(moves.reverse().map((entry) => [entry.entityId, entry]));
+    return [...latest.values()]
+      .filter(({ to }) => to === state)
+      .map(({ entityId, at, id }) => ({ entityId, at: at.getTime(), entry: Number(id) }));
   }
 
   async deleteEntries({ workflow, entityId, prefix, olderThan }: HistoryFilter, limit: number): Promise<number> {

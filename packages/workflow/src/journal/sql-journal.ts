@@ -4,6 +4,7 @@ import type { Address, Integer, JournalQueries, NotesRow } from '../sql/dialect.
 import { HISTORY, KEYS, NOTES, rowsOf } from '../sql/tables.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
 import { START_KEY } from '../step/message.js';
+import type { Arrival, ArrivalFilter } from './arrivals.js';
 import {
   encodeRecord,
   type Cursor,
@@ -13,6 +14,7 @@ import {
   type Notes,
   type Rejections,
 } from './journal.js';
+import { sqlArrivals } from './sql-arrivals.js';
 
 const COLUMNS = { visit: 'visit', deferred: 'held' } as const;
 const OUTCOMES = raw(`'applied', 'rejected', 'deferred', 'failed'`);
@@ -91,6 +93,10 @@ export class SqlJournal implements MovableJournal {
       sql`workflow = ${workflow} AND outcome = 'rejected' ${within(prefix)} ${earlier} ORDER BY recorded_at DESC, id DESC`,
       limit,
     );
+  }
+
+  arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
+    return sqlArrivals(this.db, filter);
   }
 
   async deleteEntries({ workflow, entityId, prefix, olderThan }: HistoryFilter, limit: number): Promise<number> {

@@ -2,6 +2,7 @@ import type { Database } from '@oncommit/core/internal';
 import { isOwn, prefixOf, qualify, tenantField, unqualify } from '@oncommit/outbox/internal';
 import type { Address } from '../sql/dialect.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
+import type { Arrival, ArrivalFilter } from './arrivals.js';
 import type { Cursor, HistoryFilter, HistoryPage, Journal, MovableJournal, Notes, Rejections } from './journal.js';
 
 /** Keeps each tenant's records apart, by storing an entity's id with its tenant. */
@@ -58,6 +59,10 @@ export class TenantJournal implements Journal {
 
   async rejections(which: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]> {
     return (await this.stored.rejections(which, limit, before)).map(plain);
+  }
+
+  arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
+    return this.stored.arrivals(filter);
   }
 
   async deleteEntries(filter: HistoryFilter, limit: number): Promise<number> {

@@ -21,13 +21,17 @@ export async function start(run: Run): Promise<Outcome> {
 
 /** Puts the entity in a state, past all guards, even from a state that the definition does not have. */
 export async function reset(run: Run, to: State, options: ResetOptions): Promise<Outcome> {
-  checkKnown('reset()', options, 'reason hooks');
-  const { reason, hooks } = options ?? {};
+  checkKnown('reset()', options, 'reason hooks expected');
+  const { reason, hooks, expected } = options ?? {};
   if (typeof reason !== 'string' || reason.trim() === '')
     throw new TypeError('reset() needs a reason, for the history.');
+  if (expected !== undefined && typeof expected !== 'string' && typeof expected !== 'number')
+    throw new TypeError('The expected option of reset() must be a state.');
   const { state } = run.instance;
   const from = run.chart.find(state)?.name ?? (typeof state === 'number' ? state : String(state));
-  return move(run, { origin: { cause: 'reset' }, from, to: run.target(to), skipHooks: !hooks, entry: { reason } });
+  const target = run.target(to);
+  if (expected !== undefined && String(expected) !== String(from)) return { outcome: 'rejected', reasons: ['moved'] };
+  return move(run, { origin: { cause: 'reset' }, from, to: target, skipHooks: !hooks, entry: { reason } });
 }
 
 /** Walks `auto` and `advance` transitions: one, or as many as it takes to reach `to`. A refusal ends the walk there. */

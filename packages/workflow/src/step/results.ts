@@ -51,6 +51,8 @@ export interface ResetOptions {
   readonly reason: string;
   /** Runs the hooks for entering the state. Default `false`. */
   readonly hooks?: boolean;
+  /** The state that you saw the entity in. If it is in another by now, the reset is refused with the reason `'moved'`. */
+  readonly expected?: State | undefined;
 }
 
 /** Which hook failed, of those that may. */

@@ -41,10 +41,13 @@ export function memoryStore<Entity extends object = any>(
     if (getId(entity) == null) throw new TypeError(`An entity of a memory store needs the field '${idField}'.`);
     rows.set(keyOf(getId(entity)), copyOf(entity));
   };
+  const visible = (): [key: string, entity: Entity][] =>
+    rows.entries().filter(([key, entity]) => TransactionContext.tenant === undefined || key === keyOf(getId(entity)));
+  const accessors = stateIn(state);
   entities.forEach(put);
 
   return {
-    ...stateIn(state),
+    ...accessors,
     external: true,
     getId,
     get,
@@ -52,13 +55,16 @@ export function memoryStore<Entity extends object = any>(
     load: get,
     save: put,
     delete: (id) => rows.delete(keyOf(id)),
-    all() {
-      const isVisible = ([key, entity]: [string, Entity]): boolean =>
-        TransactionContext.tenant === undefined || key === keyOf(getId(entity));
-      return rows
-        .entries()
-        .filter(isVisible)
-        .map(([, entity]) => copyOf(entity));
+    all: () => visible().map(([, entity]) => copyOf(entity)),
+    stateIndex: {
+      count: () => visible().map(([, entity]) => ({ state: accessors.getState(entity), count: 1 })),
+      list: (wanted, { orUnset }) =>
+        visible().flatMap(([key, entity]) => {
+          const current = accessors.getState(entity);
+          if (current == null ? !orUnset : String(current) !== String(wanted)) return [];
+          const [tenant] = JSON.parse(key) as [string | null];
+          return { id: getId(entity), tenant: tenant ?? undefined };
+        }),
     },
     create(fields: Entity, initial) {
       const entity = Object.assign(copyOf(fields), { [idField]: getId(fields) ?? randomUUID(), [state]: initial });

@@ -23,6 +23,22 @@ export interface WorkflowStore<Entity extends object = any> {
   readonly locks?: boolean;
   /** The entities are not in the transaction's database, so its snapshot does not matter to `load`. */
   readonly external?: boolean;
+  /** For the engine's `count` and `list`, and so for the console. */
+  readonly stateIndex?: StateIndex;
+}
+
+/** Finds a store's entities by their state. Under a tenant, it finds only that tenant's. */
+export interface StateIndex {
+  /** How many entities are in each state that has any. `null` or `undefined` stands for the initial state. */
+  count(): Awaitable<Iterable<{ state: State | null | undefined; count: number }>>;
+  /** All the entities in a state, in any order. For the initial state, `orUnset` asks for those with no state too. */
+  list(state: any, options: { orUnset: boolean }): Awaitable<Iterable<IndexedEntity>>;
+}
+
+export interface IndexedEntity {
+  readonly id: EntityId;
+  /** Needed only when there is no current tenant, and two tenants' entities may have the same id. */
+  readonly tenant?: string | undefined;
 }
 /* eslint-enable @typescript-eslint/no-explicit-any */
 

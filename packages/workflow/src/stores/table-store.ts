@@ -8,6 +8,7 @@ import { quote, WorkflowSetupError } from '../errors.js';
 import type { EntityTable, Row, WorkflowDialect } from '../sql/dialect.js';
 import { changedFields, copyOf } from './changes.js';
 import { isSameId, type StoreFactory, type WorkflowStore } from './store.js';
+import { TableIndex } from './table-index.js';
 
 export interface TableStoreOptions {
   table: string;
@@ -31,6 +32,7 @@ export function tableStore<Entity extends object = any>(options: TableStoreOptio
 
 class TableStore implements WorkflowStore<Row> {
   readonly locks = true;
+  readonly stateIndex: TableIndex;
   private readonly dialect: WorkflowDialect;
   private readonly ddl: Ddl;
   private readonly name: Sql;
@@ -51,6 +53,7 @@ class TableStore implements WorkflowStore<Row> {
     this.name = schema === undefined ? this.quote(table) : sql`${this.quote(schema)}.${this.quote(table)}`;
     this.id = id;
     this.state = state;
+    this.stateIndex = new TableIndex(database, { table: this.name, id: this.quote(id), state: this.quote(state) });
     this.table = this.dialect.entityTable({
       adapter,
       name: table,

@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import type { Database } from '@oncommit/core/internal';
 import type {
   DataSource,
   EntityTarget,
@@ -13,7 +14,9 @@ import { dialectNamed } from '../dialects/dialects.js';
 import { quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
 import type { WorkflowDialect } from '../sql/dialect.js';
 import { isSameId, type StoreFactory, type WorkflowStore } from '../stores/store.js';
+import { TableIndex } from '../stores/table-index.js';
 import { Baseline } from './baseline.js';
+import { indexedTableOf } from './indexed-table.js';
 import { checkStateField, DroppedFields } from './misspellings.js';
 import { savedBySteps } from './state-change-subscriber.js';
 import { updateColumns, type Column } from './update-columns.js';
@@ -31,11 +34,12 @@ export function typeOrmStore<Entity extends ObjectLiteral>(
 ): StoreFactory<Entity> {
   if (!entity) throw new TypeError('typeOrmStore() needs an entity. If it is undefined, look for a circular import.');
   return {
-    open({ adapter, name }, chart) {
+    open(database, chart) {
+      const { adapter, name } = database;
       const dataSource = adapter.client as DataSource | undefined;
       if (dataSource?.hasMetadata?.(entity)) {
         checkStateField(dataSource.getMetadata(entity), field, chart);
-        return new TypeOrmStore(dataSource, dialectNamed(adapter.dialect), entity, field, options) as WorkflowStore;
+        return new TypeOrmStore(dataSource, database, entity, field, options) as WorkflowStore;
       }
       throw new WorkflowSetupError(
         `typeOrmStore() cannot find ${(entity as { name?: string }).name ?? 'its entity'} on the outbox's connection, ` +
@@ -47,6 +51,8 @@ export function typeOrmStore<Entity extends ObjectLiteral>(
 
 class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
   readonly locks = true;
+  readonly stateIndex: TableIndex;
+  private readonly dialect: WorkflowDialect;
   private readonly repository: Repository<ObjectLiteral>;
   private readonly id: Column;
   private readonly state: Column;
@@ -55,11 +61,12 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
 
   constructor(
     private readonly dataSource: DataSource,
-    private readonly dialect: WorkflowDialect,
+    database: Database,
     target: EntityTarget<ObjectLiteral>,
     field: string,
     private readonly options: TypeOrmStoreOptions<ObjectLiteral>,
   ) {
+    this.dialect = dialectNamed(database.adapter.dialect);
     this.repository = dataSource.getRepository(target);
     const { metadata } = this.repository;
     const [id, second] = metadata.primaryColumns;
@@ -73,6 +80,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     this.droppedFields = new DroppedFields(metadata);
     this.id = id;
     this.state = state;
+    this.stateIndex = new TableIndex(database, indexedTableOf(dataSource, metadata, id, state));
   }
 
   async load(id: EntityId, { lock }: { lock: boolean }): Promise<ObjectLiteral | undefined> {

@@ -25,6 +25,7 @@ export class MemoryRecords implements Records {
     olderThan,
     prefix,
     plainKey,
+    keys,
     ...exact
   }: Criteria): MemoryRow[] {
     const latest = olderThan === undefined ? Infinity : this.now() - olderThan;
@@ -37,6 +38,7 @@ export class MemoryRecords implements Records {
         (states?.includes(row.state) ?? true) &&
         (row.finishedAt ?? row.publishedAt) <= latest &&
         (prefix === undefined || row.context?.startsWith(prefix)) &&
+        (keys?.includes(row.key as string) ?? true) &&
         (plainKey === undefined || plainKeyOf(row) === plainKey) &&
         fields.every(([field, value]) => row[field as keyof Row] === value),
     );

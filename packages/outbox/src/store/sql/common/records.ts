@@ -50,6 +50,7 @@ export abstract class SqlRecords extends Tables implements Records {
       eventId !== undefined && sql`event_id = ${eventId}`,
       name !== undefined && sql`name = ${name}`,
       key !== undefined && sql`ordering_key = ${key}`,
+      criteria.keys !== undefined && sql`ordering_key IN (${list(criteria.keys)})`,
       plainKey !== undefined &&
         sql`(ordering_key = ${plainKey} OR ${endsWith(raw('ordering_key'), TENANT_MARK + plainKey)})`,
       prefix !== undefined && startsWith(raw('context'), prefix),
