@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { Logger } from '@nestjs/common';
-import type { RetryPolicy } from '@oncommit/core';
+import type { EventRef, RetryPolicy } from '@oncommit/core';
 import type { Delivery } from '@oncommit/outbox';
 import type { Engine, ListenerDefinition } from '@oncommit/outbox/internal';
 import { DurableUsageError, quote, RunStuckError, titleOf } from '../errors.js';
@@ -44,6 +44,7 @@ export class DurableEngine implements Services {
   readonly values: Values;
   readonly logger = new Logger('Durable');
   readonly awake: AwakeRuns;
+  readonly awaited = new Map<string, EventRef>();
   /** Emits `<function>\0<id>` when this instance has ended that run. */
   readonly ends = new EventEmitter().setMaxListeners(0);
   /** For tests: replays each function after every step, and is told of a replay that differs. */

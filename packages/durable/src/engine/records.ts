@@ -109,6 +109,7 @@ function toStep(uid: string, entry: Entry): StepRecord {
 
 function contentOf({ kind, state, value }: Entry): Pick<StepRecord, 'result' | 'error'> {
   if (value === null || ((kind === 'child' || kind === 'map') && state !== 'failed')) return {};
+  if (kind === 'wait' && state === 'open') return {};
   if (state !== 'done') return { error: decodeError(value) };
   if (kind !== 'wait') return { result: decodeValue(value) };
   const [{ event }, payload] = splitSignal(value);

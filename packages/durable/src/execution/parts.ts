@@ -1,4 +1,4 @@
-import type { RetryPolicy } from '@oncommit/core';
+import type { EventRef, RetryPolicy } from '@oncommit/core';
 import type { Engine } from '@oncommit/outbox/internal';
 import type { RetrySchedule } from '@oncommit/resilience/internal';
 import type { DurableFunctionDefinition } from '../definition/define.js';
@@ -37,6 +37,8 @@ export interface Services {
   readonly store: Store;
   readonly deliveries: Deliveries;
   readonly values: Values;
+  /** By name, the events with a schema or a version that runs have waited for here. They check operators' signals. */
+  readonly awaited: Map<string, EventRef>;
   readonly tracer: Tracer | undefined;
   readonly logger: { warn(message: string): void; error(message: string, stack?: string): void };
 }

@@ -1,12 +1,12 @@
 import type { EventRef } from '@oncommit/core';
-import { nameOf, restorePayload } from '@oncommit/core/internal';
+import { definitionOf, nameOf, restorePayload } from '@oncommit/core/internal';
 import { decodeValue } from '@oncommit/outbox/internal';
 import type { Answer } from '../definition/run.js';
 import { quote, RunStuckError, titleOf } from '../errors.js';
 import { DEADLINE } from '../journal/deliveries.js';
 import { newEntry, type Journal } from '../journal/journal.js';
 import { deadlineOf } from '../journal/keys.js';
-import { joinSignal, splitSignal } from '../journal/values.js';
+import { joinSignal, splitSignal, type Awaited } from '../journal/values.js';
 import type { Entry, SignalRow } from '../store/store.js';
 import { dueTimeOf, type CallOf } from './call.js';
 import type { Services } from './parts.js';
@@ -75,10 +75,14 @@ export class Waits {
     const { journal, services } = this;
     const { key, request } = wait;
     this.looked.add(wait);
+    for (const event of request.events.filter(isChecked)) services.awaited.set(nameOf(event), event);
     if (journal.get(key)) return;
-    if (!request.when) return journal.note(newEntry(key, 'wait'));
+    const value = JSON.stringify(
+      request.events.map((each): Awaited => ({ event: nameOf(each), isChecked: isChecked(each) })),
+    );
+    if (!request.when) return journal.note(newEntry(key, 'wait', { value }));
     const dueAt = dueTimeOf(request.when, journal.now);
-    journal.note(newEntry(key, 'wait', { dueAt }), () =>
+    journal.note(newEntry(key, 'wait', { dueAt, value }), () =>
       services.deliveries.deadline(journal.run, deadlineOf(journal.run.uid, key), Math.max(0, dueAt - journal.now)),
     );
   }
@@ -103,13 +107,18 @@ export class Waits {
 
   private readUsed(): Map<string, number> {
     const used = new Map<string, number>();
-    for (const { kind, value } of this.journal.entries) {
-      if (kind !== 'wait' || value === null) continue;
+    for (const { kind, state, value } of this.journal.entries) {
+      if (kind !== 'wait' || state !== 'done' || value === null) continue;
       const [{ event, id = 0 }] = splitSignal(value);
       used.set(event, Math.max(id, used.get(event) ?? 0));
     }
     return used;
   }
+}
+
+function isChecked(event: EventRef): boolean {
+  const definition = definitionOf(event);
+  return (definition?.check ?? definition?.version) !== undefined;
 }
 
 class SignalAnswer {

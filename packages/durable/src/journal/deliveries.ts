@@ -8,6 +8,10 @@ import type { NewRun } from '../store/store.js';
 export const runListenerOf = (fn: string): string => `durable.run.${fn}`;
 export const inboxOf = (fn: string): string => `durable.inbox.${fn}`;
 
+export function functionOfListener(listener: string): string | undefined {
+  return /^durable\.(?:run|inbox)\.(.+)$/s.exec(listener)?.[1];
+}
+
 export const START = 'oncommit.start';
 export const WAKE = 'oncommit.wake';
 export const SIGNAL = 'oncommit.signal';

@@ -29,6 +29,17 @@ export function splitSignal(text: string): [head: SignalHead, payload: string] {
   return [JSON.parse(text.slice(0, end)) as SignalHead, text.slice(end + 1)];
 }
 
+/** One event of an open wait. Only operators' tools read these. */
+export interface Awaited {
+  readonly event: string;
+  /** It has a schema or a version, so a signal must be made with its definition. */
+  readonly isChecked: boolean;
+}
+
+export function decodeAwaited(text: string | null): Awaited[] {
+  return JSON.parse(text ?? '[]') as Awaited[];
+}
+
 /** The reason is the message, so that an operator reads it as the run's `error`. */
 export function encodeCancellation(reason = ''): string {
   return JSON.stringify({ name: 'RunCancelledError', message: reason, code: 'RUN_CANCELLED' });

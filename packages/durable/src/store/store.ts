@@ -56,7 +56,10 @@ export interface Entry {
   /** The attempts that have ended. For `child` and `map`, the children that are started. */
   readonly attempts: number;
   readonly dueAt: number | null;
-  /** The encoded result if it is `done`, else the last error. For an unfinished `map`, the number of its inputs. */
+  /**
+   * The encoded result if it is `done`, else the last error. For an unfinished `map`, the number of its inputs, and for
+   * an open wait its events.
+   */
   readonly value: string | null;
 }
 
@@ -99,6 +102,19 @@ export interface RunCriteria {
   readonly before?: string | undefined;
   /** How the stored id starts. */
   readonly prefix?: string | undefined;
+  readonly storedId?: string | undefined;
+  /** An id as its starter gave it, whatever the tenant. */
+  readonly plainId?: string | undefined;
+  readonly parent?: string | undefined;
+  readonly parentStep?: string | undefined;
+}
+
+export interface RunCount {
+  readonly fn: string;
+  readonly status: RunStatus;
+  /** The key of the parent's step. The children of one parent are counted by it too. */
+  readonly step?: string | undefined;
+  readonly count: number;
 }
 
 export interface NewSignal {
@@ -131,6 +147,7 @@ export interface Runs {
   byUid(uid: string): Promise<RunRow | undefined>;
   /** Newest first. */
   find(criteria: RunCriteria, limit: number): Promise<RunSummaryRow[]>;
+  count(criteria: RunCriteria): Promise<RunCount[]>;
   /** False if it has ended, or has an `ending` already. */
   cancel(fn: string, id: string, error: string): Promise<boolean>;
   /** Gives a stuck run's blocked steps fresh attempts. False if it is not stuck. */

@@ -14,6 +14,7 @@ import type {
   ChildRow,
   Journals,
   NewRun,
+  RunCount,
   RunCriteria,
   RunRow,
   Runs,
@@ -87,6 +88,10 @@ export class TenantRuns implements Runs {
 
   async find(criteria: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
     return (await this.stored.find(criteria, limit)).map(plain);
+  }
+
+  count(criteria: RunCriteria): Promise<RunCount[]> {
+    return this.stored.count(criteria);
   }
 
   cancel(fn: string, id: string, error: string): Promise<boolean> {

@@ -1,7 +1,7 @@
 // For oncommit's own packages, which are released together. Nothing here is a public API.
 export { decodeValue, encodeValue } from '../codec/values.js';
 export { hasChosenId, storedFormOf, uuidOf } from '../codec/stored-event.js';
-export { checkName, toStorable } from '../codec/names.js';
+export { checkName, isStorable, toStorable } from '../codec/names.js';
 export { schemaSql, tablesOn } from '../schema/tables.js';
 export {
   Ddl,
@@ -33,5 +33,7 @@ export { whole } from '../options.js';
 export { statusesOf } from '../operations/operations.js';
 export { prefixOf, qualify, qualifyAs, tenantField, tenantIn, unqualify } from '../codec/tenant-text.js';
 export { tenantToList } from '../operations/tenant-filter.js';
-export { startsWith } from '../store/sql/common/prefixes.js';
+export { endsWith, startsWith } from '../store/sql/common/prefixes.js';
 export { awaitsAdoption, isOwn, ownerOf } from '../tenants/ownership.js';
+export { whoWaits, type Bound, type Waiting } from '../limits/waiting.js';
+export { isTimerListener, timerListenerOf } from '../schedules/names.js';

@@ -3,6 +3,7 @@ import type { Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { hashOf } from '@oncommit/sql/internal/schema';
 import { milliseconds, whole } from '../options.js';
+import type { Rule } from '../store/limits.js';
 import type { Grouping } from '../store/store.js';
 import { isPath, type KeyPath } from './key-path.js';
 
@@ -19,16 +20,7 @@ export interface Limit<Payload = any> {
   perTenant?: boolean;
 }
 
-/** One number of a `Limit`. */
-export interface Rule {
-  /** What its permits are stored under. It leaves out `max`, so that a deploy which changes that keeps the count. */
-  readonly id: string;
-  readonly max: number;
-  /** The span of a rate. 0 for a concurrency. */
-  readonly per: number;
-  /** Which of the paths it goes by. -1 if all deliveries count together. */
-  readonly path: number;
-}
+export type { Rule };
 
 /** A listener's `limit`, checked. */
 export interface Limits {

@@ -131,7 +131,7 @@ export class Listener {
     const { limits, debounce } = this;
     if (!limits && !debounce) return undefined;
     const wait = debounce && (debounce.maxWait < Infinity ? debounce.maxWait : debounce.wait);
-    return { grouping: limits?.grouping, limited: limits && limits.rules.length > 0, wait };
+    return { grouping: limits?.grouping, limited: limits && limits.rules.length > 0, rules: limits?.rules, wait };
   }
 
   /**

@@ -16,7 +16,7 @@ import type { Adoption } from '../schema/adoption.js';
 import { schedulesAddition } from '../schema/schedules.js';
 import type { Store } from '../store/store.js';
 import { isOwn, ownerOf } from '../tenants/ownership.js';
-import { SHARED_TIMERS } from './names.js';
+import { SHARED_TIMERS, timerListenerOf } from './names.js';
 import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from './schedule.js';
 import type { Definition, ScheduleRow, ScheduleStore } from './store/store.js';
 import type { Timers } from './timers.js';
@@ -40,6 +40,11 @@ export interface SchedulesHost {
   follow(): Promise<void>;
   ready(): Promise<void>;
   background<T>(work: () => T): T;
+}
+
+interface LateSchedule extends Pick<ScheduleRecord, 'id' | 'tenant'> {
+  readonly timer: string;
+  readonly lag: number;
 }
 
 /** Creates, removes and lists schedules. Each change joins the caller's transaction, if there is one. */
@@ -76,6 +81,36 @@ export class Schedules {
       if (row) await this.timers.remove(row, scope);
       return row !== undefined;
     });
+  }
+
+  /** An extra tick, which leaves the next one as it is. `overlap` applies to it. Undefined if there is no such schedule. */
+  async tickNow(id: string): Promise<{ scheduledAt: Date | undefined } | undefined> {
+    if (!this.host.isFollowing) await this.host.follow();
+    if (!isStorable(id) || !(await this.hasTable())) return undefined;
+    return this.change(async (scope) => {
+      const isDeclared = scope.tenant === undefined && (await this.rows.get(id, scope))?.event === null;
+      const locked = await this.rows.lock(isDeclared ? id : await this.storedId(id, scope), scope);
+      if (!locked) return undefined;
+      const time = await this.timers.tickNow(locked.row, locked.now, scope);
+      return { scheduledAt: time === undefined ? undefined : new Date(time) };
+    });
+  }
+
+  /** How many schedules there are, and the `limit` that are furthest behind, each with the listener of its timer. */
+  async census(limit: number): Promise<{ count: number; late: LateSchedule[] }> {
+    await this.host.ready();
+    if (!(await this.hasTable())) return { count: 0, late: [] };
+    const tenant = this.host.database.runtime.tenancy?.tenant;
+    const { count, late } = await this.rows.census(tenant === undefined ? '' : prefixOf(tenant), limit);
+    return {
+      count,
+      late: late.map((row) => ({
+        id: unqualify(row.id),
+        ...tenantField(row.id),
+        timer: timerListenerOf(row),
+        lag: row.lag,
+      })),
+    };
   }
 
   async list(options: SchedulesOptions): Promise<ScheduleRecord[]> {

@@ -73,6 +73,15 @@ export class Timers {
     await this.rows.advance(row.id, { ...row, nextAt }, scope);
   }
 
+  /** Stores a tick out of turn, and answers its time. Undefined if no listener took it. */
+  async tickNow(row: ScheduleRow, now: number, scope: Scope): Promise<number | undefined> {
+    // A tick is known by its time. Those in turn fall on whole seconds, so this one must not.
+    const earliest = Math.max(now, (row.lastAt ?? 0) + 1);
+    const lastAt = await this.ticks.store(row, [earliest % 1000 === 0 ? earliest + 1 : earliest], scope);
+    if (lastAt !== undefined) await this.rows.advance(row.id, { ...row, lastAt }, scope);
+    return lastAt;
+  }
+
   async remove(row: ScheduleRow, scope: Scope): Promise<void> {
     await this.rows.delete(row.id, scope);
     await this.disarm(row);

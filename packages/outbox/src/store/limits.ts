@@ -1,5 +1,16 @@
 // The parts of a store that only listeners with a `limit` or a `debounce` use.
 
+/** One number of a `Limit`. */
+export interface Rule {
+  /** What its permits are stored under. It leaves out `max`, so that a deploy which changes that keeps the count. */
+  readonly id: string;
+  readonly max: number;
+  /** The span of a rate. 0 for a concurrency. */
+  readonly per: number;
+  /** Which of the paths it goes by. -1 if all deliveries count together. */
+  readonly path: number;
+}
+
 /** For each group, how many of its rows to take. */
 export type Shares = ReadonlyMap<string, number>;
 
@@ -8,6 +19,12 @@ export interface GroupWork {
   readonly queued: boolean;
   /** Milliseconds until the first held group is due to be woken. */
   readonly dueIn: number | undefined;
+}
+
+export interface GroupCount {
+  readonly group: string;
+  readonly count: number;
+  readonly firstId: number;
 }
 
 export interface Waking {
@@ -31,6 +48,8 @@ export interface Groups {
   peek(listener: string): Promise<GroupWork>;
   /** The next groups with queued rows, in order, at the cost of one probe each. None if the listener is paused. */
   after(listener: string, group: string, limit: number): Promise<string[]>;
+  /** The groups with the most queued and held rows. With `prefix`, only rows whose `context` starts so are counted. */
+  waiting(listener: string, prefix: string | undefined, limit: number): Promise<GroupCount[]>;
   /** Puts claimed rows, given by id, in the queues of their groups. */
   assign(groups: ReadonlyMap<number, string>, token: string): Promise<void>;
   /** Holds up to `each` queued rows of each group for its delay. Returns how many rows that was. */

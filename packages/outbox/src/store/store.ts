@@ -1,7 +1,7 @@
 // A store holds mechanics only. Who runs next, and what a failure means, is decided once, in the folders above.
 import type { Scope } from '@oncommit/core/internal';
 import type { Counts } from './counts.js';
-import type { Bursts, Groups, Permits, Shares } from './limits.js';
+import type { Bursts, Groups, Permits, Rule, Shares } from './limits.js';
 import type { ClaimedRow, NewRow, Position, Row, State } from './rows.js';
 
 export interface Store {
@@ -216,6 +216,8 @@ export interface Traits {
   readonly hadGroups?: boolean;
   /** It has a rate or a concurrency. */
   readonly limited?: boolean;
+  /** Its numbers, for operators. An instance goes by its own. */
+  readonly rules?: readonly Rule[];
   /** How long its debounce is expected to keep a delivery waiting. */
   readonly wait?: number;
 }

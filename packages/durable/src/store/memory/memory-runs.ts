@@ -1,4 +1,5 @@
-import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../store.js';
+import { unqualify } from '@oncommit/outbox/internal';
+import type { ChildRow, NewRun, RunCount, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../store.js';
 import { pairOf, Tables, type MemoryRun } from './tables.js';
 
 export class MemoryRuns extends Tables implements Runs {
@@ -17,13 +18,29 @@ export class MemoryRuns extends Tables implements Runs {
     return this.runOf(uid);
   }
 
-  async find({ fn, statuses, before, prefix = '' }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
-    return this.contents.runs
-      .all(this.scope)
-      .filter((run) => (fn ?? run.fn) === run.fn && (statuses?.includes(run.status) ?? true))
-      .filter(({ uid, id }) => (before === undefined || uid < before) && id.startsWith(prefix))
+  async find(criteria: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
+    return this.matching(criteria)
       .sort((a, b) => (a.uid < b.uid ? 1 : -1))
       .slice(0, limit);
+  }
+
+  async count(criteria: RunCriteria): Promise<RunCount[]> {
+    const counts = new Map<string, RunCount>();
+    for (const { fn, status, parentStep } of this.matching(criteria)) {
+      const step = criteria.parent === undefined ? undefined : parentStep;
+      const group = pairOf(pairOf(fn, status), step ?? '');
+      counts.set(group, { fn, status, step, count: (counts.get(group)?.count ?? 0) + 1 });
+    }
+    return [...counts.values()];
+  }
+
+  private matching({ statuses, before, prefix = '', storedId, plainId, ...exact }: RunCriteria): RunRow[] {
+    const fields = Object.entries({ ...exact, id: storedId }).filter(([, value]) => value !== undefined);
+    return this.contents.runs
+      .all(this.scope)
+      .filter((run) => fields.every(([field, value]) => run[field as keyof RunRow] === value))
+      .filter(({ uid, status }) => (before === undefined || uid < before) && (statuses?.includes(status) ?? true))
+      .filter(({ id }) => id.startsWith(prefix) && (plainId === undefined || unqualify(id) === plainId));
   }
 
   cancel(fn: string, id: string, error: string): Promise<boolean> {

@@ -1,10 +1,11 @@
 import type { Scope } from '@oncommit/core/internal';
 import { raw, sql, type Dialects, type Sql, type SqlDatabase } from '@oncommit/sql/internal/schema';
+import { startsWith } from '../../store/sql/common/prefixes.js';
 import type { StoreSettings } from '../../store/store.js';
 import { mysql } from './mysql/statements.js';
 import { postgres } from './postgres/statements.js';
 import { sqlite } from './sqlite/statements.js';
-import type { Locked, Progress, ScheduleRow, ScheduleStore } from './store.js';
+import type { Census, Locked, Progress, ScheduleRow, ScheduleStore } from './store.js';
 
 interface ScheduleDialect {
   /** Inserts a row that has only its id, or locks the one that is there for writing. */
@@ -67,6 +68,17 @@ export class SqlScheduleStore implements ScheduleStore {
     const statement = sql`SELECT ${COLUMNS} FROM ${this.table} WHERE id > ${after} AND timer IS NOT NULL
       ORDER BY id LIMIT ${raw(limit)}`;
     return (await this.db.query<Columns>(statement)).rows.map(toRow);
+  }
+
+  async census(prefix: string, limit: number): Promise<Census> {
+    const { db } = this;
+    const own = sql`${this.table} WHERE timer IS NOT NULL AND ${startsWith(raw('id'), prefix)}`;
+    const [all] = (await db.query<Columns>(sql`SELECT count(*) AS total, ${db.now} AS moment FROM ${own}`)).rows;
+    const now = Number(all?.moment) + this.settings.clockOffset;
+    const { rows } = await db.query<Columns>(sql`SELECT id, event_name, next_at FROM ${own} AND next_at < ${now}
+      ORDER BY next_at, id LIMIT ${raw(limit)}`);
+    const late = rows.map(toRow).map(({ id, event, nextAt }) => ({ id, event, lag: now - nextAt }));
+    return { count: Number(all?.total), late };
   }
 }
 

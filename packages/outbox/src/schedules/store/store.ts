@@ -27,7 +27,14 @@ export interface Locked {
   readonly now: number;
 }
 
-/** All but `page` run in `scope`. A lock lasts until its transaction ends, and a write needs the lock. */
+/** How many schedules there are, and those whose timers are late. */
+export interface Census {
+  readonly count: number;
+  /** Those furthest behind come first. `lag` is the milliseconds since its next tick fell due. */
+  readonly late: readonly (Pick<ScheduleRow, 'id' | 'event'> & { readonly lag: number })[];
+}
+
+/** All but `page` and `census` run in `scope`. A lock lasts until its transaction ends, and a write needs the lock. */
 export interface ScheduleStore {
   /** Takes no lock. */
   get(id: string, scope: Scope): Promise<ScheduleRow | undefined>;
@@ -40,4 +47,6 @@ export interface ScheduleStore {
   delete(id: string, scope: Scope): Promise<void>;
   /** In the order of their ids. */
   page(after: string, limit: number): Promise<ScheduleRow[]>;
+  /** Of those whose ids start with `prefix`. It gives up to `limit` late ones. */
+  census(prefix: string, limit: number): Promise<Census>;
 }

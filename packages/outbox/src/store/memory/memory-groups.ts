@@ -1,4 +1,4 @@
-import type { Groups, GroupWork, Waking } from '../limits.js';
+import type { GroupCount, Groups, GroupWork, Waking } from '../limits.js';
 import { State } from '../rows.js';
 import type { MemoryRegistry } from './memory-registry.js';
 import { compareText, pairOf, type MemoryTable } from './memory-table.js';
@@ -63,6 +63,16 @@ export class MemoryGroups implements Groups {
       groups.push(row.group as string);
     }
     return groups;
+  }
+
+  async waiting(listener: string, prefix: string | undefined, limit: number): Promise<GroupCount[]> {
+    const counts = new Map<string, GroupCount>();
+    for (const { id, state, context, group = '', ...row } of this.table.rows.values()) {
+      if (row.listener !== listener || state >= State.READY || !(context ?? '').startsWith(prefix ?? '')) continue;
+      const { count = 0, firstId = id } = counts.get(group) ?? {};
+      counts.set(group, { group, count: count + 1, firstId: Math.min(id, firstId) });
+    }
+    return [...counts.values()].sort((a, b) => b.count - a.count || a.firstId - b.firstId).slice(0, limit);
   }
 
   async assign(groups: ReadonlyMap<number, string>, token: string): Promise<void> {

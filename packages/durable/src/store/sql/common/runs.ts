@@ -1,6 +1,7 @@
-import { startsWith } from '@oncommit/outbox/internal';
+import { TENANT_MARK } from '@oncommit/core/internal';
+import { endsWith, startsWith } from '@oncommit/outbox/internal';
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import type { ChildRow, NewRun, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../../store.js';
+import type { ChildRow, NewRun, RunCount, RunCriteria, RunRow, Runs, RunStatus, RunSummaryRow } from '../../store.js';
 import { RUN_COLUMNS, RUNS, Tables, toRun } from './tables.js';
 
 /** Each write goes by a whole unique key, so that it locks one row on every dialect. */
@@ -24,15 +25,22 @@ export class SqlRuns extends Tables implements Runs {
     return this.one(sql`SELECT ${RUN_COLUMNS} FROM ${this.runs} WHERE uid = ${uid}`);
   }
 
-  async find({ fn, statuses, before, prefix }: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
-    const conditions = [sql`1 = 1`];
-    if (fn !== undefined) conditions.push(sql`fn = ${fn}`);
-    if (statuses !== undefined) conditions.push(sql`status IN (${list(statuses)})`);
-    if (before !== undefined) conditions.push(sql`uid < ${before}`);
-    if (prefix !== undefined) conditions.push(startsWith(raw('run_id'), prefix));
+  async find(criteria: RunCriteria, limit: number): Promise<RunSummaryRow[]> {
     const rows = await this.select(sql`SELECT uid, fn, run_id, status, created_at, finished_at FROM ${this.runs}
-      WHERE ${list(conditions, ' AND ')} ORDER BY uid DESC LIMIT ${raw(limit)}`);
+      WHERE ${conditionsOf(criteria)} ORDER BY uid DESC LIMIT ${raw(limit)}`);
     return rows.map(toRun);
+  }
+
+  async count(criteria: RunCriteria): Promise<RunCount[]> {
+    const groups = raw(criteria.parent === undefined ? 'status, fn' : 'status, fn, parent_step');
+    const rows = await this.select(sql`SELECT ${groups}, count(*) AS total FROM ${this.runs}
+      WHERE ${conditionsOf(criteria)} GROUP BY ${groups}`);
+    return rows.map((row) => ({
+      fn: row.fn as string,
+      status: row.status as RunStatus,
+      step: row.parent_step as string | undefined,
+      count: Number(row.total),
+    }));
   }
 
   async cancel(fn: string, id: string, error: string): Promise<boolean> {
@@ -106,4 +114,19 @@ export class SqlRuns extends Tables implements Runs {
     const [row] = await this.select(statement);
     return row && toRun(row);
   }
+}
+
+function conditionsOf({ fn, statuses, before, prefix, storedId, plainId, parent, parentStep }: RunCriteria): Sql {
+  const conditions = [
+    sql`1 = 1`,
+    fn !== undefined && sql`fn = ${fn}`,
+    statuses !== undefined && sql`status IN (${list(statuses)})`,
+    before !== undefined && sql`uid < ${before}`,
+    prefix !== undefined && startsWith(raw('run_id'), prefix),
+    storedId !== undefined && sql`run_id = ${storedId}`,
+    plainId !== undefined && sql`(run_id = ${plainId} OR ${endsWith(raw('run_id'), TENANT_MARK + plainId)})`,
+    parent !== undefined && sql`parent = ${parent}`,
+    parentStep !== undefined && sql`parent_step = ${parentStep}`,
+  ].filter((condition) => condition !== false);
+  return list(conditions, ' AND ');
 }

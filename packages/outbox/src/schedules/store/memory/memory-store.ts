@@ -3,7 +3,7 @@ import type { Scope } from '@oncommit/core/internal';
 import { within } from '@oncommit/resilience/internal';
 import { TransactionalMap } from '../../../store/memory/transactional-map.js';
 import type { StoreSettings } from '../../../store/store.js';
-import type { Locked, Progress, ScheduleRow, ScheduleStore } from '../store.js';
+import type { Census, Locked, Progress, ScheduleRow, ScheduleStore } from '../store.js';
 
 class Contents {
   readonly rows = new TransactionalMap<ScheduleRow>();
@@ -66,5 +66,12 @@ export class MemoryScheduleStore implements ScheduleStore {
     const later = this.contents.rows.entries().filter(([id]) => id > after);
     later.sort(([a], [b]) => (a < b ? -1 : 1));
     return later.slice(0, limit).map(([, row]) => row);
+  }
+
+  async census(prefix: string, limit: number): Promise<Census> {
+    const now = Date.now() + this.settings.clockOffset;
+    const own = this.contents.rows.entries().filter(([id]) => id.startsWith(prefix));
+    const late = own.map(([id, { event, nextAt }]) => ({ id, event, lag: now - nextAt })).filter(({ lag }) => lag > 0);
+    return { count: own.length, late: late.sort((a, b) => b.lag - a.lag).slice(0, limit) };
   }
 }

@@ -1,9 +1,10 @@
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import { FEATURES, LIMITS } from '../../../schema/adoption.js';
-import type { Groups, GroupWork, Shares, Waking } from '../../limits.js';
+import type { GroupCount, Groups, GroupWork, Shares, Waking } from '../../limits.js';
 import { State } from '../../rows.js';
 import { toNumberOrNull } from './columns.js';
-import { Tables } from './tables.js';
+import { startsWith } from './prefixes.js';
+import { HELD, QUEUED, Tables } from './tables.js';
 
 /**
  * A row of `held_groups` says when to wake a group. Those rows are only added and deleted, in the transaction that
@@ -33,6 +34,19 @@ export abstract class SqlGroups extends Tables implements Groups {
   async peek(listener: string): Promise<GroupWork> {
     const [row] = await this.select(this.selectWork(listener));
     return { queued: row?.queued !== null, dueIn: toNumberOrNull(row?.due_in) ?? undefined };
+  }
+
+  async waiting(listener: string, prefix: string | undefined, limit: number): Promise<GroupCount[]> {
+    // `state < 0` is the condition of the partial index, which SQLite uses only if it is spelt out.
+    const rows = await this.select(sql`SELECT group_key, count(*) AS total, min(id) AS first_id FROM ${this.deliveries}
+      WHERE state < 0 AND state IN (${HELD}, ${QUEUED}) AND listener = ${listener}
+        AND ${prefix === undefined ? raw('1 = 1') : startsWith(raw('context'), prefix)}
+      GROUP BY group_key ORDER BY total DESC, first_id LIMIT ${raw(limit)}`);
+    return rows.map((row) => ({
+      group: row.group_key as string,
+      count: Number(row.total),
+      firstId: Number(row.first_id),
+    }));
   }
 
   hold(listener: string, delays: ReadonlyMap<string, number>, each: number): Promise<number> {
