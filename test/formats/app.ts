@@ -32,8 +32,11 @@ export const orderFlow = defineWorkflow({
   ],
 });
 
-/** `intercept` sees each job and each imported record first, and may throw or hang. */
-export async function startApp(database, intercept: (payload, delivery?) => unknown, outbox = {}, tenancy?) {
+/**
+ * `intercept` sees each job and each imported record first, and may throw or hang. `more` adds imports and providers, and
+ * is given the function that records an effect.
+ */
+export async function startApp(database, intercept: (payload, delivery?) => unknown, outbox = {}, tenancy?, more?) {
   const dataSource = await new DataSource({ ...database.typeOrm, poolSize: 5 }).initialize();
   const record = (name) => dataSource.query(`INSERT INTO effects (name) VALUES ('${name}')`);
 
@@ -55,12 +58,15 @@ export async function startApp(database, intercept: (payload, delivery?) => unkn
   @Workflow(orderFlow, { store: tableStore({ table: 'orders' }), triggers: [trigger(Paid, 'id')] })
   class OrderWorkflow {}
 
+  const added = more?.(record) ?? { imports: [], providers: [] };
+  const providers = [Work, OrderWorkflow, ...added.providers];
   const imports = [
     TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource), tenancy }),
     OutboxModule.register({ keepCompleted: A_CENTURY, deduplicationWindow: A_CENTURY, ...outbox }),
     WorkflowModule.register(),
+    ...added.imports,
   ];
-  const app = await Test.createTestingModule({ imports, providers: [Work, OrderWorkflow] }).compile();
+  const app = await Test.createTestingModule({ imports, providers }).compile();
   app.useLogger(false);
   await app.init();
   const importRecords = () =>

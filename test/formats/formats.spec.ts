@@ -1,20 +1,18 @@
-import { readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { TransactionalEventPublisher } from '@oncommit/core';
 import { Outbox } from '@oncommit/outbox';
 import { TransactionalTester } from '@oncommit/testing';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '../support/databases';
 import { orderFlow, RICH, startApp } from './app';
+import { effectsIn, FORMATS, readDump } from './dumps';
 import { loaders } from './loaders';
 
-for (const format of readdirSync(__dirname).filter((name) => /^\d+$/.test(name))) {
+for (const format of FORMATS) {
   describeEachDialect(`data stored in format ${format}`, (dialect) => {
-    const script = readFileSync(join(__dirname, format, `${dialect}.sql`), 'utf8');
+    const { script, writtenAt } = readDump(format, dialect);
     const seen: any[] = [];
     let database, running, outbox, engine;
-    const effects = async () =>
-      Array.from(await database.query('SELECT name FROM effects ORDER BY id'), ({ name }: any) => name);
+    const effects = () => effectsIn(database);
 
     beforeAll(async () => {
       database = await createDatabase(dialect);
@@ -57,7 +55,6 @@ for (const format of readdirSync(__dirname).filter((name) => /^\d+$/.test(name))
       for (const listener of ['jobs', 'workflow:order']) await outbox.resume(listener);
       await engine.send(orderFlow, 'deferring', 'submit');
       await running.importRecords();
-      const writtenAt = Date.parse(/Written at (\S+)/.exec(script)![1]);
       await tester.advanceTime(Math.max(0, writtenAt - Date.now()) + 3_600_000);
       expect(await effects()).not.toContain('behind the dead');
       await outbox.retryAll({ status: 'dead' });

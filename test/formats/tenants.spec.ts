@@ -1,23 +1,20 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { TransactionalEventPublisher, TransactionContext } from '@oncommit/core';
 import { Outbox } from '@oncommit/outbox';
 import { TransactionalTester } from '@oncommit/testing';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '../support/databases';
 import { orderFlow, startApp } from './app';
+import { effectsIn, readDump } from './dumps';
 import { loaders } from './loaders';
 
 const { withTenant } = TransactionContext;
 
 describeEachDialect('turning tenants on over format 1', (dialect) => {
-  const script = readFileSync(join(__dirname, '1', `${dialect}.sql`), 'utf8');
+  const { script, writtenAt } = readDump(1, dialect);
   const tenants = new Map();
   let database, running, outbox, engine;
-  const effects = async () =>
-    Array.from(await database.query('SELECT name FROM effects ORDER BY id'), ({ name }: any) => name);
+  const effects = () => effectsIn(database);
   const passAnHour = async () => {
-    const writtenAt = Date.parse(/Written at (\S+)/.exec(script)![1]);
     await new TransactionalTester(running.app).advanceTime(Math.max(0, writtenAt - Date.now()) + 3_600_000);
   };
   async function start(tenancy) {

@@ -7,13 +7,17 @@ import { Outbox } from '@oncommit/outbox';
 import { WorkflowEngine } from '@oncommit/workflow';
 import { createDatabase, dialects } from '../support/databases';
 import { latch, until } from '../support/waiting';
+import { halfFinishedTenantWork } from './additions/half-finished';
 import { A_CENTURY, orderFlow, Paid, RICH, startApp } from './app';
 import { dumpers } from './dumpers';
 
-async function halfFinishedWork(database) {
+async function createTables(database) {
   const serial = { postgres: 'serial', mysql: 'integer AUTO_INCREMENT', sqlite: 'integer' }[database.dialect];
   await database.query(`CREATE TABLE effects (id ${serial} PRIMARY KEY, name varchar(50) NOT NULL)`);
   await database.query('CREATE TABLE orders (id varchar(50) PRIMARY KEY, state varchar(50))');
+}
+
+async function halfFinishedWork(database) {
   const hanging = latch();
   const { app, work, importRecords } = await startApp(database, ({ name }) => {
     if (name === 'dead') throw new NonRetryableError('refused');
@@ -59,11 +63,17 @@ async function main(format) {
   const folder = join(__dirname, format);
   mkdirSync(folder, { recursive: true });
   for (const dialect of dialects) {
-    const database = await createDatabase(dialect);
-    await halfFinishedWork(database);
-    const dump = `-- Written at ${new Date().toISOString()}\n${await dumpers[dialect](database)}\n`;
-    writeFileSync(join(folder, `${dialect}.sql`), dump, { flag: 'wx' });
-    await database.drop();
+    for (const [name, fill] of [
+      [dialect, halfFinishedWork],
+      [`${dialect}-additions`, halfFinishedTenantWork],
+    ] as const) {
+      const database = await createDatabase(dialect);
+      await createTables(database);
+      await fill(database);
+      const dump = `-- Written at ${new Date().toISOString()}\n${await dumpers[dialect](database)}\n`;
+      writeFileSync(join(folder, `${name}.sql`), dump, { flag: 'wx' });
+      await database.drop();
+    }
   }
   process.exit();
 }
