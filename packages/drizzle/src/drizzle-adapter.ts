@@ -12,6 +12,8 @@ import { SqliteBridge } from './sqlite/sqlite-bridge.js';
 export interface DrizzleAdapterOptions {
   /** On node-postgres, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 /** Makes a Drizzle database, its builders and its prepared statements join the current transaction. */
@@ -32,7 +34,7 @@ export class DrizzleTransactionAdapter<Client extends { transaction: unknown }> 
         'DrizzleTransactionAdapter needs a Drizzle database. Is it in the `inject` list?',
       );
     }
-    checkOptions('DrizzleTransactionAdapter', options, 'fuseBegin');
+    checkOptions('DrizzleTransactionAdapter', options, 'fuseBegin', 'prepare');
     const server = SERVERS[kind];
     if (!server && kind !== 'BetterSQLiteSession') {
       throw new TransactionSetupError(

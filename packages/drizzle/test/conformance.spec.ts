@@ -17,3 +17,10 @@ describeWith('postgres', 'Drizzle conformance on postgres.js', () =>
     offers: ['bypass'],
   }),
 );
+
+describeWith('postgres', 'Drizzle conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openDrizzle({ ...settings, prepare: true }), {
+    unsupported,
+    offers: ['bypass', 'onSocket'],
+  }),
+);

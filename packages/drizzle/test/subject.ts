@@ -67,14 +67,14 @@ async function onSocket(dialect, pool, callback) {
 
 /** Drizzle as the conformance suite drives it. */
 export function openDrizzle(settings, db = createDrizzle(settings)) {
-  const { dialect } = settings;
+  const { dialect, prepare } = settings;
   return {
-    adapter: new DrizzleTransactionAdapter<any>(db),
+    adapter: new DrizzleTransactionAdapter<any>(db, { prepare }),
     query: (text) => raw[dialect](db, text),
     insert: (name) => db.insert(tables[dialect]).values({ name, amount: 0 }),
     queryOnHandle: raw[dialect],
     transaction: (work) => db.transaction(async (tx) => work((text) => raw[dialect](tx, text))),
-    secondAdapter: () => new DrizzleTransactionAdapter<any>(db),
+    secondAdapter: () => new DrizzleTransactionAdapter<any>(db, { prepare }),
     bypass: (text) => bypass(dialect, db, text),
     stream: (text) => Readable.from(prepareRaw(db.session, text, undefined).iterator()),
     onSocket: (callback) => onSocket(dialect, db.$client, callback),

@@ -6,6 +6,8 @@ import type { Knex } from 'knex';
 export interface KnexAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 /** Loose on purpose: the types of two installed copies of Knex do not match each other. */
@@ -22,7 +24,7 @@ export class KnexTransactionAdapter<Client extends KnexLike = Knex> extends Knex
     if (typeof knex?.queryBuilder !== 'function' || knex.isTransaction) {
       throw new TransactionSetupError('KnexTransactionAdapter needs a Knex instance. Is it in the `inject` list?');
     }
-    checkOptions('KnexTransactionAdapter', options, 'fuseBegin');
+    checkOptions('KnexTransactionAdapter', options, 'fuseBegin', 'prepare');
     super(knex, options);
     this.client = knex;
   }

@@ -22,3 +22,9 @@ describe('Knex conformance on the sqlite3 driver', () => {
   }
   itConforms('sqlite', (settings) => openKnex(settings, { client: Client }), { offers: ['bypass'] });
 });
+
+describeWith('postgres', 'Knex conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openKnex({ ...settings, prepare: true }), {
+    offers: ['bypass', 'stream', 'onSocket'],
+  }),
+);

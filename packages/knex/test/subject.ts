@@ -16,7 +16,7 @@ function connectionOf(dialect, url) {
 /** The client `mariadb` and the option `connectionPool` came with it. `npm run test:matrix` also runs older versions. */
 export const isKnex33 = satisfies(require('knex/package.json').version, '>=3.3.0');
 
-export function openKnex({ dialect, url, poolSize = 4 }, config: any = {}) {
+export function openKnex({ dialect, url, poolSize = 4, prepare = false }, config: any = {}) {
   const knex = createKnex({
     client: DEFAULT_CLIENTS[dialect],
     connection: connectionOf(dialect, url),
@@ -28,7 +28,7 @@ export function openKnex({ dialect, url, poolSize = 4 }, config: any = {}) {
   const rowsOf = (result) => ({ postgres: result.rows, mysql: result[0], sqlite: result })[dialect];
   const queryOnHandle = (on, sql) => on.raw(sql).then(rowsOf);
   return {
-    adapter: new KnexTransactionAdapter(knex),
+    adapter: new KnexTransactionAdapter(knex, { prepare }),
     query: (sql) => queryOnHandle(knex, sql),
     insert: (name) => knex('conformance_rows').insert({ name, amount: 0 }),
     queryOnHandle,
@@ -37,7 +37,7 @@ export function openKnex({ dialect, url, poolSize = 4 }, config: any = {}) {
       const trx = await knex.transaction();
       return { query: (sql) => queryOnHandle(trx, sql), commit: () => trx.commit(), rollback: () => trx.rollback() };
     },
-    secondAdapter: () => new KnexTransactionAdapter(knex),
+    secondAdapter: () => new KnexTransactionAdapter(knex, { prepare }),
     // A runner that the adapter has not seen.
     bypass: (sql) => new Runner(knex.client, knex.raw(sql)).run(),
     stream: (sql) => knex.raw(sql).stream(),

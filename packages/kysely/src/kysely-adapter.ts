@@ -41,6 +41,8 @@ type Connection = DriverConnection & { readonly kysely: DatabaseConnection };
 export interface KyselyAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
   /** The pool that the dialect was given, or on SQLite its database. Without it, `node:inspector` is used to find it. */
   pool?: object;
 }
@@ -65,7 +67,7 @@ export class KyselyTransactionAdapter<Client extends Kysely<any> = Kysely<any>> 
     if (typeof db?.getExecutor !== 'function' || db.isTransaction) {
       throw new TransactionSetupError('KyselyTransactionAdapter needs a Kysely instance. Is it in the `inject` list?');
     }
-    checkOptions('KyselyTransactionAdapter', options, 'fuseBegin', 'pool');
+    checkOptions('KyselyTransactionAdapter', options, 'fuseBegin', 'prepare', 'pool');
     checkExecutor(db);
     // Every instance that derives from another shares its dialect adapter.
     const { adapter: family } = db.getExecutor();

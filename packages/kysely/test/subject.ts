@@ -25,11 +25,11 @@ const dialects = {
 };
 
 /** Kysely as the conformance suite drives it. With `givePool`, the adapter gets the option `pool`. */
-export function openKysely({ dialect, url, poolSize = 4 }, { givePool = false, ...config }: any = {}) {
+export function openKysely({ dialect, url, poolSize = 4, prepare = false }, { givePool = false, ...config }: any = {}) {
   const pool = config.dialect ? undefined : pools[dialect](url, poolSize);
   const kyselyDialect = config.dialect ?? dialects[dialect](pool);
   const db = new Kysely<any>({ dialect: kyselyDialect, ...config });
-  const options = givePool ? { pool } : {};
+  const options = givePool ? { pool, prepare } : { prepare };
   const [early, unseen] = [db.withoutPlugins(), db.withoutPlugins()];
   const queryOnHandle = async (on, text) => (await sql.raw(text).execute(on)).rows;
   return {

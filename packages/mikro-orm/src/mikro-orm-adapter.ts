@@ -19,6 +19,8 @@ import { TransactionCalls } from './transaction-calls.js';
 export interface MikroOrmAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 /** Makes MikroORM's EntityManager and repositories join the current transaction, each with its own identity map. */
@@ -41,7 +43,7 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
         'MikroOrmTransactionAdapter needs a MikroORM or its EntityManager. Is it in the `inject` list?',
       );
     }
-    checkOptions('MikroOrmTransactionAdapter', options, 'fuseBegin');
+    checkOptions('MikroOrmTransactionAdapter', options, 'fuseBegin', 'prepare');
     const { dialect, serverOf } = serverKindOf(primaryOf(em), options);
     checkParts(em);
     super(dialect);

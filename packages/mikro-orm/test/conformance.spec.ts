@@ -10,3 +10,7 @@ describeEachDialect('MikroORM conformance', (dialect) => itConforms(dialect, ope
 describeWith('mysql', 'MikroORM conformance with the mariadb driver', () =>
   itConforms('mysql', (settings) => openMikroOrm({ ...settings, driver: 'mariadb' }), options),
 );
+
+describeWith('postgres', 'MikroORM conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openMikroOrm({ ...settings, prepare: true }), options),
+);

@@ -43,12 +43,12 @@ const fromSocket = (connection, callback) =>
   new Promise((done) => connection.query('SELECT 1', () => done(callback())));
 
 /** MikroORM as the conformance suite drives it. */
-export async function openMikroOrm(settings) {
+export async function openMikroOrm({ prepare = false, ...settings }: any) {
   const orm: any = await MikroORM.init({ ...settingsOf(settings), ...quietKnex, entities: [Row] });
   const { em } = orm;
   const driverCalls = isVersion7 ? await kyselyCalls(em, settings.dialect) : knexCalls(em);
   return {
-    adapter: new MikroOrmTransactionAdapter(orm),
+    adapter: new MikroOrmTransactionAdapter(orm, { prepare }),
     query: (sql) => em.execute(sql),
     insert: (name) => em.insert(Row, { name, amount: 0 }),
     queryOnHandle: (handle, sql) => handle.execute(sql),
@@ -58,7 +58,7 @@ export async function openMikroOrm(settings) {
       await fork.begin();
       return { query: (sql) => fork.execute(sql), commit: () => fork.commit(), rollback: () => fork.rollback() };
     },
-    secondAdapter: () => new MikroOrmTransactionAdapter(orm),
+    secondAdapter: () => new MikroOrmTransactionAdapter(orm, { prepare }),
     ...driverCalls,
     saveWithHook(name, hook) {
       const fork = em.fork({ freshEventManager: true });

@@ -23,6 +23,8 @@ export interface PrismaAdapterOptions {
   poolSize?: number;
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 /** Makes a PrismaClient, and every client extended from it, join the current transaction. */
@@ -37,7 +39,7 @@ export class PrismaTransactionAdapter<Client extends object = object> extends Sq
 
   constructor(prisma: Client, options: PrismaAdapterOptions = {}) {
     const { internals, dialect } = inspect(prisma);
-    checkOptions('PrismaTransactionAdapter', options, 'fuseBegin', 'poolSize');
+    checkOptions('PrismaTransactionAdapter', options, 'fuseBegin', 'prepare', 'poolSize');
     const { poolSize } = options;
     if (poolSize !== undefined && !(Number.isInteger(poolSize) && poolSize > 0)) {
       throw new TransactionSetupError('The poolSize of PrismaTransactionAdapter must be a whole number above 0.');

@@ -3,7 +3,7 @@ import { PrismaTransactionAdapter } from '@oncommit/prisma';
 import { createPrismaWithOtherDriver, createPrismaWithRustEngine, versions } from '@test/prisma/clients';
 import { itConforms } from '@test/support/conformance';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
-import { isMysqlItself } from '@test/support/servers';
+import { describeWith, isMysqlItself } from '@test/support/servers';
 import { openPrisma, subjectOf, unsupported } from './subject';
 
 const options = { unsupported, offers: ['bypass', 'onSocket'], random: { trees: 10 } };
@@ -44,4 +44,8 @@ describeEachDialect(
     });
   },
   ['mysql'],
+);
+
+describeWith('postgres', 'Prisma conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openPrisma({ ...settings, prepare: true }), options),
 );

@@ -43,4 +43,4 @@ export function subjectOf(prisma, options = {}) {
   };
 }
 
-export const openPrisma = (settings) => subjectOf(createPrisma(settings));
+export const openPrisma = ({ prepare = false, ...settings }: any) => subjectOf(createPrisma(settings), { prepare });

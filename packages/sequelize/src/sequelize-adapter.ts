@@ -40,6 +40,8 @@ import {
 export interface SequelizeAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 const DRIVERS: Record<string, Driver | undefined> = {
@@ -67,7 +69,7 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     sequelize: Client,
     private readonly options: SequelizeAdapterOptions = {},
   ) {
-    checkOptions('SequelizeTransactionAdapter', options, 'fuseBegin');
+    checkOptions('SequelizeTransactionAdapter', options, 'fuseBegin', 'prepare');
     if (typeof sequelize?.getDialect !== 'function') {
       throw new TransactionSetupError(
         'SequelizeTransactionAdapter needs a Sequelize instance. Is it in the `inject` list?',

@@ -12,3 +12,9 @@ describeWith('mysql', 'Sequelize conformance on the mariadb driver', () =>
     offers: ['bypass', 'saveWithHook'],
   }),
 );
+
+describeWith('postgres', 'Sequelize conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openSequelize({ ...settings, prepare: true }), {
+    offers: ['bypass', 'onSocket', 'saveWithHook'],
+  }),
+);

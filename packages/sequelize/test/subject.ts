@@ -4,7 +4,7 @@ import { sqlite3 } from '@test/support/sqlite3';
 import { DataTypes, Sequelize } from 'sequelize';
 
 /** Sequelize as the conformance suite drives it. */
-export function openSequelize({ dialect, url, poolSize = 4 }, options: any = {}) {
+export function openSequelize({ dialect, url, poolSize = 4, prepare = false }, options: any = {}) {
   const common = { logging: false, pool: { max: poolSize }, ...options };
   const sequelize =
     dialect === 'sqlite'
@@ -20,7 +20,7 @@ export function openSequelize({ dialect, url, poolSize = 4 }, options: any = {})
     sequelize.query(sql, { transaction, type: /^\s*(SELECT|SHOW)/i.test(sql) ? 'SELECT' : 'RAW' } as any);
   return {
     Row,
-    adapter: new SequelizeTransactionAdapter(sequelize),
+    adapter: new SequelizeTransactionAdapter(sequelize, { prepare }),
     query: (sql) => queryOnHandle(undefined, sql),
     insert: (name) => Row.create({ name, amount: 0 }),
     queryOnHandle,
@@ -33,7 +33,7 @@ export function openSequelize({ dialect, url, poolSize = 4 }, options: any = {})
         rollback: () => transaction.rollback(),
       };
     },
-    secondAdapter: () => new SequelizeTransactionAdapter(sequelize),
+    secondAdapter: () => new SequelizeTransactionAdapter(sequelize, { prepare }),
     async bypass(sql) {
       const connection = await manager.getConnection({ type: 'write' });
       await sequelize

@@ -20,6 +20,8 @@ import { AnnouncedSession, TypeOrmSession, type JoinedQueryRunnerClass } from '.
 export interface TypeOrmAdapterOptions {
   /** On PostgreSQL, `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   fuseBegin?: boolean;
+  /** On PostgreSQL with the `pg` driver, `true` prepares repeated statements. Default `false`. */
+  prepare?: boolean;
 }
 
 /** Makes a DataSource, its EntityManager and all its repositories join the current transaction. */
@@ -34,7 +36,7 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
     if (typeof dataSource?.createQueryRunner !== 'function') {
       throw new TransactionSetupError('TypeOrmTransactionAdapter needs a DataSource. Is it in the `inject` list?');
     }
-    checkOptions('TypeOrmTransactionAdapter', options, 'fuseBegin');
+    checkOptions('TypeOrmTransactionAdapter', options, 'fuseBegin', 'prepare');
     const bridge = bridgeFor(dataSource, options);
     checkDriver(dataSource);
     super(bridge.dialect);

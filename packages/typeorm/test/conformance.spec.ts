@@ -12,3 +12,7 @@ describeEachDialect('TypeORM conformance', (dialect) =>
 describeWith('postgres', 'TypeORM conformance on postgres with fuseBegin off', () =>
   itConforms('postgres', (settings) => openTypeOrm(settings, { fuseBegin: false }), { random: { seed: 2 } }),
 );
+
+describeWith('postgres', 'TypeORM conformance on postgres with prepare', () =>
+  itConforms('postgres', async (settings) => openTypeOrm({ ...settings, prepare: true }), { offers }),
+);

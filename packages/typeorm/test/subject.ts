@@ -8,7 +8,11 @@ const Row = new EntitySchema<any>({
 });
 
 /** TypeORM as the conformance suite drives it. */
-export async function openTypeOrm({ dialect, url, poolSize }, adapterOptions = {}, extra = {}) {
+export async function openTypeOrm(
+  { dialect, url, poolSize, prepare = false },
+  adapterOptions: any = { prepare },
+  extra = {},
+) {
   const location = dialect === 'sqlite' ? { type: 'better-sqlite3', database: url } : { type: dialect, url, poolSize };
   const dataSource = await new DataSource({ ...location, entities: [Row], ...extra } as any).initialize();
   const rows = dataSource.getRepository(Row);

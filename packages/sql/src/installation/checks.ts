@@ -2,9 +2,14 @@ import { TransactionSetupError } from '@oncommit/core';
 import { checkKnown } from '@oncommit/resilience/internal';
 import { untestedVersionNote } from './tested-versions.js';
 
-/** Throws a `TypeError` if `options` has a key that is not `known`. */
+/** Throws a `TypeError` if `options` has a key that is not `known`, or a `prepare` that cannot be followed. */
 export function checkOptions(adapter: string, options: object | undefined, ...known: string[]): void {
   checkKnown(adapter, options, known.join(' '));
+  const { prepare = false, fuseBegin } = (options ?? {}) as { prepare?: unknown; fuseBegin?: unknown };
+  if (typeof prepare !== 'boolean') throw new TypeError(`${adapter} needs true or false for the option 'prepare'.`);
+  if (prepare && fuseBegin === false) {
+    throw new TypeError(`${adapter} cannot prepare statements with fuseBegin: false. Remove one of the two options.`);
+  }
 }
 
 /** Throws `TransactionSetupError` unless each dotted path from `root` leads to a value of the stated type. */

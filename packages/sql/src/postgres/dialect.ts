@@ -4,6 +4,9 @@ import { startingWith, TRANSACTION_CONTROL, type Dialect } from '../dialect.js';
 /** Lock not available, cancelled, insufficient resources, system error, and read-only. */
 const SERVER_FAULT = /^(55P03|57014|53\w{3}|58\w{3}|25006)$/;
 
+/** A field, since some ORMs copy the fields of the driver's error and drop the error. */
+const STALE = 'stalePreparedStatement';
+
 const SET_LOCAL: string[] = [];
 
 function setLocalSql(count: number): string {
@@ -26,7 +29,7 @@ export const postgres: Dialect = {
     `START TRANSACTION${isolation ? ` ISOLATION LEVEL ${isolation}` : ''}${readOnly ? ' READ ONLY' : ''}`,
   ],
   setLocalSql: (count) => (SET_LOCAL[count] ??= setLocalSql(count)),
-  isConflict: (error) => ['40001', '40P01'].includes((error as ServerError).code ?? ''),
+  isConflict: (error) => ['40001', '40P01'].includes((error as ServerError).code ?? '') || STALE in error,
   isServerFault: (error) => SERVER_FAULT.test((error as ServerError).code ?? ''),
 };
 
@@ -61,4 +64,9 @@ export function isPostgresRefusal(error: unknown): boolean {
 /** A refusal, or the server's own word that it has ended the session in the middle of a statement. */
 export function isServersOwn(error: unknown): boolean {
   return isPostgresRefusal(error) || serverErrorOf(error)?.routine === 'ProcessInterrupts';
+}
+
+/** Makes an error count as a conflict: it comes from a prepared statement that is out of date. */
+export function markStale(error: object): void {
+  Object.assign(error, { [STALE]: true });
 }

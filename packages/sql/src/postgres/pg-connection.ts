@@ -11,15 +11,19 @@ import {
 import { ignore } from '@oncommit/core/internal';
 import { MARKER, SqlConnection, USES_SAVEPOINTS, type Lender, type Settings } from '../sql-connection.js';
 import { requestCancel } from './cancel-request.js';
+import type { Command } from './commands.js';
 import { isPostgresRefusal, postgres, postgresDamageOf } from './dialect.js';
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
 import { commandsFor } from './posted.js';
+import { RepeatedStatements } from './repeated-statements.js';
 import { sendQuery } from './send-query.js';
-import { WireTap, type Command } from './wire-tap.js';
+import { WireTap } from './wire-tap.js';
 
 export interface PgConnectionOptions {
   /** `false` sends BEGIN and savepoint commands in round trips of their own. Default `true`. */
   readonly fuseBegin?: boolean;
+  /** `true` prepares repeated statements. All connections of an adapter must get the same options object. */
+  readonly prepare?: boolean;
 }
 
 /** How pg turns down a statement without sending it. */
@@ -38,6 +42,7 @@ export class PgConnection extends SqlConnection {
   /** Set from `begin` until the transaction's end is on its way. */
   private beginCommand: string | undefined;
   private readonly tap: WireTap | undefined;
+  private readonly repeated: RepeatedStatements | undefined;
   /** For a client with no tap: what its results have shown, and whether it was given COMMIT. */
   private endedByStatement = false;
   private commitAsked = false;
@@ -50,6 +55,7 @@ export class PgConnection extends SqlConnection {
   ) {
     super(postgres, lender);
     this.tap = WireTap.of(native);
+    this.repeated = options.prepare && this.fuses ? RepeatedStatements.of(options) : undefined;
     // A pool does not listen to a client that it has lent, and an error with no listener ends the process.
     native.on?.('error', this.onError);
   }
@@ -66,12 +72,13 @@ export class PgConnection extends SqlConnection {
   /** Stands in for the promise form of `client.query`. */
   send(query: string | PgQueryConfig, values?: readonly unknown[]): Promise<PgResult> {
     if (!this.tap) return this.sendUntapped(query, values);
+    // A statement that fetches its rows in pages has no Sync for the commands to share.
+    const paged = typeof query !== 'string' && query.rows;
     if (this.held.length > 0) {
-      // A statement that fetches its rows in pages has no Sync for the commands to share.
-      const paged = typeof query !== 'string' && query.rows;
       if (paged || !this.fuses) return this.flush().then(() => sendQuery(this.native, query, values));
       this.tap.sendAhead(this.held.splice(0));
     }
+    if (this.repeated && !paged) this.tap.allowNames(this.repeated);
     return sendQuery(this.native, query, values);
   }
 
@@ -129,6 +136,7 @@ export class PgConnection extends SqlConnection {
     this.commitAsked = true;
     this.commitCarried = carried !== undefined;
     if (carried) this.tap?.sendAhead(carried);
+    if (carried && this.repeated) this.tap?.allowNames(this.repeated);
     this.tap?.expectCommit();
     return sendQuery(this.native, 'COMMIT').then((result) => this.assertCommitted(result));
   }

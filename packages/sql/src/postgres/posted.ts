@@ -1,5 +1,5 @@
 import type { PostedStatement } from '@oncommit/core';
-import type { AheadStatement } from './wire-tap.js';
+import type { AheadStatement } from './commands.js';
 
 const CLOCK = `pg_catalog.date_part('epoch', pg_catalog.clock_timestamp()) * 1000`;
 
