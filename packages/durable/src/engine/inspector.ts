@@ -1,6 +1,6 @@
 import type { EventRef } from '@oncommit/core';
 import { prefixOf, qualify, type Engine } from '@oncommit/outbox/internal';
-import { functionOfListener } from '../journal/deliveries.js';
+import { functionOfListener, inboxOf } from '../journal/deliveries.js';
 import { stepKey } from '../journal/keys.js';
 import { decodeAwaited } from '../journal/values.js';
 import { durableSchema } from '../store/sql/sql-store.js';
@@ -100,6 +100,20 @@ export class RunInspector {
     const waits = (await this.engine.store.journals.entries(run.cursor)).filter(isOpenWait);
     const awaited = waits.flatMap(({ value }) => decodeAwaited(value));
     return awaited.some(({ event, isChecked }) => event === name && isChecked) ? undefined : name;
+  }
+
+  /**
+   * The names of the events whose payloads may have been copied into a run's input or, with `signal`, into that signal.
+   * Where the function's code is not here, that is each event that it has a trigger for.
+   */
+  async sourcesOf(fn: string, signal?: string): Promise<string[]> {
+    const names = this.engine.inboxes.get(fn)?.sourcesOf(signal) ?? Object.keys(await this.triggersOf(fn));
+    return names.filter((name) => name !== signal);
+  }
+
+  /** For each event that the function has a trigger for, the path to the run's id. */
+  async triggersOf(fn: string): Promise<Readonly<Record<string, string | null>>> {
+    return (await this.outbox.store.registry.listeners()).find(({ id }) => id === inboxOf(fn))?.events ?? {};
   }
 
   /** Unlike `DurableRuns.get` it moves no run from before `tenancy`, and with no tenant it shows such a run. */

@@ -57,6 +57,7 @@ export class Endings {
       alone: isWanted ? publish : undefined,
       child: run.parent ? run : undefined,
     });
+    this.services.onEnd?.(run.fn, status);
     // With no listener the event needs no share in the commit, and only a tester's recording sees it.
     if (!isWanted) await publish();
     if (status === 'failed') logger.warn(`${titleOf(run)} failed: ${decodeError(outcome).message.split('\n', 1)[0]}`);

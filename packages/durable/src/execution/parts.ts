@@ -5,7 +5,7 @@ import type { DurableFunctionDefinition } from '../definition/define.js';
 import type { Run } from '../definition/run.js';
 import type { Deliveries } from '../journal/deliveries.js';
 import type { Values } from '../journal/values.js';
-import type { Store } from '../store/store.js';
+import type { Ending, Store } from '../store/store.js';
 
 /** A function whose code is here, with its options checked and in milliseconds. */
 export interface Implementation {
@@ -40,5 +40,7 @@ export interface Services {
   /** By name, the events with a schema or a version that runs have waited for here. They check operators' signals. */
   readonly awaited: Map<string, EventRef>;
   readonly tracer: Tracer | undefined;
+  /** Told of each run that this instance has ended, once that has committed. */
+  readonly onEnd: ((fn: string, status: Ending | 'completed') => void) | undefined;
   readonly logger: { warn(message: string): void; error(message: string, stack?: string): void };
 }

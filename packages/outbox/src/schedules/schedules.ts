@@ -133,6 +133,21 @@ export class Schedules {
       // A tenant's ids are next to each other.
       page = page.filter(({ id }) => id.startsWith(prefix));
     }
+    return this.recordsOf(rows);
+  }
+
+  /** One schedule of the running code's tenant. With none, that may be a `@DurableCron` or one from before `tenancy`. */
+  async get(id: string): Promise<ScheduleRecord | undefined> {
+    const { database } = this.host;
+    await this.host.ready();
+    if (!isStorable(id) || !(await this.hasTable())) return undefined;
+    const own = await this.rows.get(qualify(database, id));
+    const row = own ?? (database.runtime.tenancy?.tenant === undefined ? await this.rows.get(id) : undefined);
+    return row && (await this.recordsOf([row]))[0];
+  }
+
+  private async recordsOf(rows: readonly ScheduleRow[]): Promise<ScheduleRecord[]> {
+    const { tenancy } = this.host.database.runtime;
     const live = (await this.host.store.registry.relays()).filter(({ expired }) => !expired);
     const listeners = new Set(live.flatMap((relay) => Object.keys(relay.listeners)));
     const events = new Set(live.flatMap((relay) => Object.values(relay.listeners).flat()));

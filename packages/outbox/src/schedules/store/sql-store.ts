@@ -27,7 +27,7 @@ export class SqlScheduleStore implements ScheduleStore {
     this.table = db.table('schedules');
   }
 
-  async get(id: string, scope: Scope): Promise<ScheduleRow | undefined> {
+  async get(id: string, scope?: Scope): Promise<ScheduleRow | undefined> {
     const statement = sql`SELECT ${COLUMNS} FROM ${this.table} WHERE id = ${id} AND timer IS NOT NULL`;
     return (await this.db.query<Columns>(statement, scope)).rows.map(toRow)[0];
   }

@@ -37,7 +37,7 @@ export interface Census {
 /** All but `page` and `census` run in `scope`. A lock lasts until its transaction ends, and a write needs the lock. */
 export interface ScheduleStore {
   /** Takes no lock. */
-  get(id: string, scope: Scope): Promise<ScheduleRow | undefined>;
+  get(id: string, scope?: Scope): Promise<ScheduleRow | undefined>;
   /** Undefined if there is no such schedule. */
   lock(id: string, scope: Scope): Promise<(Locked & { readonly row: ScheduleRow }) | undefined>;
   /** Locks the id even if there is no such schedule. The caller must then `save` one. */

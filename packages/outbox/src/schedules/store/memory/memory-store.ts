@@ -25,7 +25,7 @@ export class MemoryScheduleStore implements ScheduleStore {
     contentsOfAdapters.set(adapter, this.contents);
   }
 
-  async get(id: string, scope: Scope): Promise<ScheduleRow | undefined> {
+  async get(id: string, scope?: Scope): Promise<ScheduleRow | undefined> {
     return this.contents.rows.get(id, scope);
   }
 
