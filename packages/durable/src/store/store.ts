@@ -176,7 +176,7 @@ export interface Journals {
   awaitingChildren(uid: string): Promise<string[]>;
   /** Answers for each change whether it was made. Ending a run raises its epoch, so that cannot happen twice. */
   save(changes: readonly Change[], locking: Locking): Promise<boolean[]>;
-  /** Makes a change with the COMMIT of `scope`, which fails if it is refused. `change` is called just before. */
+  /** Stores one `done` entry with the COMMIT of `scope`, which fails if it is refused. `change` is called just before. */
   saveWith(scope: Scope, change: () => Change): void;
   /** Whether a commit failed because its change was refused. */
   isRefusal(error: unknown): boolean;

@@ -1,5 +1,5 @@
 import type { CommitSql } from '@oncommit/core/internal';
-import { hasCode, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { hasCode, sql } from '@oncommit/sql/internal/schema';
 import type { Change, Locking, Taken, TakeRequest } from '../../store.js';
 import { SqlJournals } from '../common/journals.js';
 import { toRun, type Columns } from '../common/tables.js';
@@ -7,6 +7,7 @@ import { REFUSED } from './routines.js';
 
 export class PostgresJournals extends SqlJournals {
   private readonly takeRoutine = this.db.table('durable_take');
+  private readonly checkpointRoutine = this.db.table('durable_checkpoint');
   private readonly saveRoutine = this.db.table('durable_save');
 
   async take(fn: string, requests: readonly TakeRequest[]): Promise<(Taken | undefined)[]> {
@@ -18,7 +19,8 @@ export class PostgresJournals extends SqlJournals {
   }
 
   async save(changes: readonly Change[], locking: Locking): Promise<boolean[]> {
-    const { rows } = await this.db.write<{ answers: string }>(this.callSave(changes, locking));
+    const { rows } = await this.db.write<{ answers: string }>(sql`SELECT
+      ${this.saveRoutine}(${JSON.stringify(changes)}::text::json, ${locking}, ${this.clock.clockOffset}) AS answers`);
     return changes.map((_, index) => rows[0]?.answers[index] === '1');
   }
 
@@ -26,12 +28,11 @@ export class PostgresJournals extends SqlJournals {
     return hasCode(error, [REFUSED]);
   }
 
-  protected saveBeforeCommit(change: Change, on: CommitSql): void {
-    this.db.post(this.callSave([change], 'raise'), on);
-  }
-
-  private callSave(changes: readonly Change[], locking: Locking | 'raise'): Sql {
-    return sql`SELECT ${this.saveRoutine}(${JSON.stringify(changes)}::text::json, ${locking}, ${this.clock.clockOffset})
-      AS answers`;
+  protected saveBeforeCommit({ uid, epoch, unlessEnding, entries }: Change, on: CommitSql): void {
+    for (const { key, kind, seq, attempts, value } of entries) {
+      const statement = sql`SELECT ${this.checkpointRoutine}(${uid}, ${epoch}::integer, ${Number(unlessEnding)}::integer,
+        ${key}, ${kind}, ${seq}::integer, ${attempts}::integer, ${value})`;
+      this.db.post(statement, on);
+    }
   }
 }

@@ -7,13 +7,16 @@ export const REFUSED = 'OC001';
 /** The plans are kept for the session, and one that was made while the tables were empty must not scan them. */
 const SETTINGS = 'LANGUAGE plpgsql SET enable_seqscan = off SET jit = off';
 const NOW = `floor(date_part('epoch', clock_timestamp()) * 1000)::bigint + clock_offset`;
+const INTO_STEPS = '(run, name, kind, state, seq, attempts, due_at, value)';
+const REPLACING = `ON CONFLICT (run, name) DO UPDATE SET kind = excluded.kind, state = excluded.state,
+  seq = excluded.seq, attempts = excluded.attempts, due_at = excluded.due_at, value = excluded.value`;
 
 /**
  * The hot statements are functions, so that each takes one round trip for any number of runs, and a step's checkpoint
  * can fail the COMMIT that it travels with. What this returns is released, and never changes.
  */
 export function routines(ddl: Ddl): string[] {
-  const runs = ddl.table(RUNS);
+  const [runs, steps] = [ddl.table(RUNS), ddl.table(STEPS)];
   return [
     `CREATE OR REPLACE FUNCTION ${ddl.table('durable_take')}(wanted text, batch json, clock_offset bigint)
 RETURNS TABLE (place integer, moment bigint, run ${runs}) ${SETTINGS} AS $$
@@ -37,6 +40,21 @@ BEGIN
 END $$`,
 
     // A shared lock is enough to order a checkpoint against a cancellation, and lets parallel steps commit together.
+    // It takes no JSON, whose parsing would cost the server more than the write.
+    `CREATE OR REPLACE FUNCTION ${ddl.table('durable_checkpoint')}(target text, held integer, unless_ending integer,
+  step text, step_kind text, step_seq integer, step_attempts integer, result text)
+RETURNS integer ${SETTINGS} AS $$
+BEGIN
+  INSERT INTO ${steps} ${INTO_STEPS}
+  SELECT uid, step, step_kind, 'done', step_seq, step_attempts, NULL, result FROM ${runs}
+  WHERE uid = target AND epoch = held AND (unless_ending = 0 OR ending IS NULL) FOR SHARE
+  ${REPLACING};
+  IF NOT FOUND THEN
+    RAISE EXCEPTION 'The run was cancelled, or another instance has taken it over.' USING ERRCODE = '${REFUSED}';
+  END IF;
+  RETURN 0;
+END $$`,
+
     `CREATE OR REPLACE FUNCTION ${ddl.table('durable_save')}(batch json, locking text, clock_offset bigint)
 RETURNS text ${SETTINGS} AS $$
 DECLARE
@@ -59,20 +77,16 @@ BEGIN
       SELECT epoch, ending INTO held FROM ${runs} WHERE uid = change.uid FOR NO KEY UPDATE;
     END IF;
     IF NOT FOUND OR held.epoch <> change.epoch OR (change."unlessEnding" AND held.ending IS NOT NULL) THEN
-      IF locking = 'raise' THEN
-        RAISE EXCEPTION 'The run was cancelled, or another instance has taken it over.' USING ERRCODE = '${REFUSED}';
-      END IF;
       answers := answers || '0';
       CONTINUE;
     END IF;
     answers := answers || '1';
     IF json_array_length(change.entries) > 0 THEN
-      INSERT INTO ${ddl.table(STEPS)} (run, name, kind, state, seq, attempts, due_at, value)
+      INSERT INTO ${steps} ${INTO_STEPS}
       SELECT change.uid, e.key, e.kind, e.state, e.seq, e.attempts, e."dueAt", e.value
       FROM json_to_recordset(change.entries)
         AS e(key text, kind text, state text, seq integer, attempts integer, "dueAt" bigint, value text)
-      ON CONFLICT (run, name) DO UPDATE SET kind = excluded.kind, state = excluded.state, seq = excluded.seq,
-        attempts = excluded.attempts, due_at = excluded.due_at, value = excluded.value;
+      ${REPLACING};
     END IF;
     IF change.state IS NOT NULL THEN
       SELECT * INTO goal FROM json_to_record(change.state)
