@@ -15,6 +15,7 @@ it('compiles what is right, and refuses wrong inputs, outputs, paths and options
 it.each([
   [{ retries: 1 }, "unknown option 'retries'"],
   [{ retry: 3 }, 'must be an object'],
+  [{ retry: { maxAttempts: null } }, 'maxAttempts must not be null'],
   [{ timeout: 'soon' }, 'The timeout of'],
   [{ keep: -1 }, 'The keep of'],
   [{ concurrency: 0 }, 'The concurrency of'],
@@ -70,6 +71,8 @@ it.each([
   [(run) => run.step('x'.repeat(201), () => {}), 'over the limit'],
   [(run) => run.step('a', () => {}, { isolation: 'SERIALIZABLE' }), "unknown option 'isolation'"],
   [(run) => run.step('a', () => {}, { retry: { maxAttempts: 0 } }), 'maxAttempts'],
+  [(run) => run.step('a', () => {}, { retry: { maxAttempts: null } }), 'maxAttempts must not be null'],
+  [(run) => run.transaction('a', () => {}, { retry: { initialDelay: null } }), 'initialDelay must not be null'],
   [(run) => run.step('a', () => {}, { undo: 'refund' }), 'must be a function'],
   [(run) => run.transaction('a', () => {}, { isolation: 'STRICT' }), 'unknown isolation'],
   [(run) => run.transaction('a', () => {}, { timeout: 0 }), 'from 1 ms'],

@@ -4,6 +4,7 @@ import { decodeValue, keyAt, type Engine } from '@oncommit/outbox/internal';
 import { checkKnown, RetrySchedule } from '@oncommit/resilience/internal';
 import { assertDefinition, type DurableFunctionDefinition } from '../definition/define.js';
 import { FUNCTION_OPTIONS, type DurableFunctionOptions } from '../definition/options.js';
+import { checkRetry } from '../definition/retry.js';
 import { lengthOf } from '../definition/time.js';
 import { quote } from '../errors.js';
 import type { Implementation } from '../execution/parts.js';
@@ -21,6 +22,7 @@ export function checkOptions(
 ): void {
   assertDefinition(definition, label);
   checkKnown(label, options, FUNCTION_OPTIONS);
+  checkRetry(options.retry, label);
   const { start = [], signals = [] } = options;
   const isTriggers = (list: readonly Trigger[]): boolean =>
     Array.isArray(list) && list.every((each) => typeof each?.path === 'string');

@@ -4,6 +4,7 @@ import { Plan, type Scope } from '@oncommit/core/internal';
 import { LeaseLostError, SilentConnectionError, UnstorableEventError } from '@oncommit/outbox';
 import { snoozeOf } from '@oncommit/outbox/internal';
 import { RetrySchedule, startTimer } from '@oncommit/resilience/internal';
+import { checkRetry } from '../definition/retry.js';
 import type { StepContext, TransactionStepOptions } from '../definition/run.js';
 import { boundedDelay, lengthOf } from '../definition/time.js';
 import { DurableUsageError, encodeError, quote, RunStuckError, titleOf, toStoredError } from '../errors.js';
@@ -44,7 +45,7 @@ export class Steps {
 
   /** Throws if the options cannot be used. */
   check(name: string, options: Options): void {
-    if (options?.retry !== undefined) new RetrySchedule(options.retry);
+    if (options?.retry !== undefined) checkRetry(options.retry, `the step ${quote(name)}`);
     if (options?.timeout !== undefined) lengthOf(options.timeout, `The timeout of the step ${quote(name)}`, 1);
     if (options?.isolation !== undefined) new Plan(`The step ${quote(name)}`, { isolation: options.isolation });
   }
