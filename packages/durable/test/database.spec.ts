@@ -1,5 +1,6 @@
 import { durableSchemaSql } from '@oncommit/durable';
 import { outboxSchemaSql } from '@oncommit/outbox';
+import { startCountingProxy } from '@test/support/counting-proxy';
 import { describeEachDialect } from '@test/support/databases';
 import { startProxy } from '@test/support/tcp-proxy';
 import { latch, until } from '@test/support/waiting';
@@ -11,28 +12,69 @@ describeEachDialect(
     const bed = useBed(kind);
     const itOn = (...kinds) => (kinds.includes(kind) ? it : () => {});
 
-    itOn('postgres')('takes two round trips and one commit for a transaction step of one statement', async () => {
-      const app = await bed.open();
-      const pool = app.dataSource.driver.master;
-      let [trips, counted] = [0, undefined];
-      const count = () => trips++;
-      await app.define(async (_, run) => {
-        await run.step('begin', () => {
-          pool.on('acquire', ({ connection }) => connection.prependListener('readyForQuery', count));
-          pool.on('release', (_, { connection }) => connection.off('readyForQuery', count));
-        });
-        // The relay's own statements end while this one waits, and the steps' are all that is left to count.
-        await run.step('quiet', () => until(() => pool.idleCount === pool.totalCount));
-        trips = 0;
-        for (const n of range(50)) await run.transaction(`${n}`, () => app.write(n));
-        counted = trips;
+    for (const [what, options, event] of [
+      ['of one statement', {}],
+      ['with a timeout', { timeout: '1m' }],
+      ['that publishes', {}, 'moved'],
+      ['with a timeout, that publishes', { timeout: '1m' }, 'moved'],
+    ] as const) {
+      itOn('postgres')(`takes two round trips and one commit for a transaction step ${what}`, async () => {
+        const proxy = await startCountingProxy(bed.database.url);
+        const app = await bed.open({ typeOrm: { url: proxy.url } });
+        const sent = [];
+        try {
+          await app.outbox.listen('moved', { id: 'audit', transaction: false }, () => {});
+          await app.define(async (_, run) => {
+            for (const n of range(5)) {
+              const work = async () => {
+                await app.write(n);
+                if (event) await app.publish(event, n, { key: 'account' });
+              };
+              sent.push(...(await proxy.tripsOf(() => run.transaction(`${n}`, work, options))));
+            }
+          });
+          expect(await app.run()).toMatchObject({ status: 'completed' });
+        } finally {
+          await app.close();
+          await proxy.close();
+        }
+        // The relay's own statements go on beside the steps.
+        const ofSteps = sent.filter((trip) =>
+          /effects|durable_checkpoint|oncommit_append|statement_timeout/.test(trip),
+        );
+        const words = /START TRANSACTION|effects|durable_checkpoint|oncommit_append|COMMIT\b/g;
+        const step = [
+          ['START TRANSACTION', 'effects'],
+          ['durable_checkpoint', ...(event ? ['oncommit_append'] : []), 'COMMIT'],
+        ];
+        expect(ofSteps.map((trip) => trip.match(words))).toEqual(range(5).flatMap(() => step));
       });
-      await app.run();
-      expect(Math.round(counted / 50)).toBe(2);
-      const [{ shared }] = await bed.database.query(`SELECT count(*)::integer AS shared FROM effects e
-        JOIN oncommit_durable_steps s ON s.name = 's' || e.text AND s.xmin::text = e.xmin::text`);
-      expect(shared).toBe(50);
-    });
+    }
+
+    itOn('postgres', 'mysql')(
+      "rolls a step back at its timeout while its checkpoint waits for the run's row",
+      async () => {
+        const app = await bed.open();
+        const canceller = await bed.database.connect();
+        await app.define((_, run) => {
+          const work = async () => {
+            await app.write('moved');
+            await canceller.query('BEGIN');
+            await canceller.query('SELECT uid FROM oncommit_durable_runs FOR UPDATE');
+          };
+          return run.transaction('move', work, { timeout: 300, retry: ONCE });
+        });
+        await app.start();
+        const draining = app.drain();
+        try {
+          await until(() => expect(bed.logs.join()).toContain('TransactionTimeoutError'));
+        } finally {
+          await canceller.close();
+        }
+        expect(await draining).toMatchObject({ status: 'failed', error: { cause: { code: 'TRANSACTION_TIMEOUT' } } });
+        expect(await bed.effects()).toEqual([]);
+      },
+    );
 
     for (const deliver of [true, false]) {
       const fate = deliver ? 'whose answer is lost' : 'that never arrives';

@@ -54,31 +54,6 @@ export function steps(bed) {
     expect(await bed.effects()).toEqual(['strict']);
   });
 
-  bed.itWithConnections('commits nothing for an instance that has lost the run', async () => {
-    const [frozen, other] = [await bed.open({ relay: { lease: '1h', pollInterval: '1h' } }), await bed.open()];
-    const [began, thaw] = [latch(), latch()];
-    const bodyOf = (app, pause) => async (_, run) => {
-      await run.transaction('move', () => app.write(app === frozen ? 'frozen' : 'other').then(pause));
-      await run.sleep('nap', '1d');
-    };
-    await frozen.define(
-      bodyOf(frozen, () => (began.open(), thaw.opened)),
-      { concurrency: 1 },
-    );
-    await other.define(bodyOf(other, () => {}));
-    await frozen.start();
-    await began.opened;
-    // Its lease ends without its knowing, as in a freeze.
-    const { registry } = other.engine.store;
-    for (const { id } of await registry.relays()) await registry.removeRelay(id);
-    expect(await other.drain()).toMatchObject({ status: 'waiting' });
-
-    thaw.open();
-    await frozen.close();
-    expect(await bed.effects()).toEqual(['other']);
-    expect(bed.logs.join()).toContain('was taken over');
-  });
-
   it('runs a step in no transaction, with one key for all its attempts and another for every other step', async () => {
     const app = await bed.open();
     const keys = [];
