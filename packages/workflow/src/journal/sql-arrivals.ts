@@ -13,20 +13,20 @@ export function isMoveSql(state: State): Sql {
     AND NOT ${startsWith(raw('m.entry'), `{"from":${name},"to":${name},`)}`;
 }
 
-/** For the history as `h`. */
+/** For the history as `m`. */
 export function endsIn(state: State): Sql {
-  return sql`REPLACE(h.entry, ${`,"to":${JSON.stringify(state)},`}, '') <> h.entry`;
+  return sql`REPLACE(m.entry, ${`,"to":${JSON.stringify(state)},`}, '') <> m.entry`;
 }
 
 export async function sqlArrivals(db: SqlDatabase, { workflow, state, entityIds }: ArrivalFilter): Promise<Arrival[]> {
   const whose = entityIds ? sql`AND m.entity_id IN (${list(entityIds)})` : raw('');
   const { rows } = await db.query<{ id: Integer; entity_id: string; recorded_at: Integer }>(sql`
-    SELECT h.id, h.entity_id, h.recorded_at
+    SELECT m.id, m.entity_id, m.recorded_at
     FROM (
       SELECT max(m.id) AS id FROM ${db.table(HISTORY)} m
       WHERE m.workflow = ${workflow} ${whose} AND ${isMoveSql(state)} GROUP BY m.entity_id
     ) latest
-    JOIN ${db.table(HISTORY)} h ON h.id = latest.id
+    JOIN ${db.table(HISTORY)} m ON m.id = latest.id
     WHERE ${endsIn(state)}`);
   return rows.map((row) => ({ entityId: row.entity_id, at: Number(row.recorded_at), entry: Number(row.id) }));
 }

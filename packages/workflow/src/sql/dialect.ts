@@ -12,6 +12,8 @@ export interface WorkflowDialect {
   entityTable(table: TableAccess): EntityTable;
   /** A user's id column behind a tenant's prefix, in the type of `entity_id`, so that a join can use its indexes. */
   storedId(prefix: string, column: Sql): Sql;
+  /** Follows a table's alias, where stale statistics would make the planner read a whole workflow for each entity. */
+  forceIndex(name: string): Sql;
   readonly typeOrm: TypeOrmLocking;
   /** Whether a lookup failed because the id is not of its column's type, so that no row can have it. */
   isMalformedId(error: unknown): boolean;

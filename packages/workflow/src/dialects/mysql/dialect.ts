@@ -1,4 +1,4 @@
-import { sql } from '@oncommit/outbox/internal';
+import { raw, sql } from '@oncommit/outbox/internal';
 import type { WorkflowDialect } from '../../sql/dialect.js';
 import { KEYS } from '../../sql/tables.js';
 import { MysqlEntityTable } from './entity-table.js';
@@ -12,6 +12,7 @@ export const mysql: WorkflowDialect = {
   ],
   journal: mysqlJournal,
   entityTable: (table) => new MysqlEntityTable(table),
+  forceIndex: (name) => raw(`FORCE INDEX (${name})`),
   storedId: (prefix, column) => sql`CONCAT(CAST(${prefix} AS BINARY), CAST(CAST(${column} AS CHAR) AS BINARY))`,
   typeOrm: { step: 'pessimistic_write', exclusive: 'pessimistic_write', staleReads: true },
   isMalformedId: () => false,

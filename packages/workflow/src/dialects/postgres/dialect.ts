@@ -1,4 +1,4 @@
-import { hasCode, sql } from '@oncommit/outbox/internal';
+import { hasCode, raw, sql } from '@oncommit/outbox/internal';
 import type { WorkflowDialect } from '../../sql/dialect.js';
 import { KEYS } from '../../sql/tables.js';
 import { PostgresEntityTable } from './entity-table.js';
@@ -15,6 +15,7 @@ export const postgres: WorkflowDialect = {
   ],
   journal: postgresJournal,
   entityTable: (table) => new PostgresEntityTable(table),
+  forceIndex: () => raw(''),
   storedId: (prefix, column) => sql`(${prefix}::text || ${column}::text) COLLATE "C"`,
   // Unlike FOR UPDATE, the step's lock lets other transactions insert rows that refer to the entity.
   typeOrm: { step: 'for_no_key_update', exclusive: 'pessimistic_write', staleReads: false },

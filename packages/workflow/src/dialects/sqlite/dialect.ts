@@ -1,4 +1,4 @@
-import { sql } from '@oncommit/outbox/internal';
+import { raw, sql } from '@oncommit/outbox/internal';
 import type { WorkflowDialect } from '../../sql/dialect.js';
 import { KEYS } from '../../sql/tables.js';
 import { SqliteEntityTable } from './entity-table.js';
@@ -12,6 +12,7 @@ export const sqlite: WorkflowDialect = {
   ],
   journal: sqliteJournal,
   entityTable: (table) => new SqliteEntityTable(table),
+  forceIndex: () => raw(''),
   storedId: (prefix, column) => sql`(${prefix} || ${column})`,
   // A transaction holds the whole database.
   typeOrm: { step: undefined, exclusive: undefined, staleReads: false },
