@@ -52,6 +52,11 @@ export abstract class SqlConnection implements AdapterConnection {
   abstract query<Row>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>>;
   abstract damageOf(error: unknown): Damage | Promise<Damage>;
   abstract isRefusal(error: unknown): boolean;
+  /**
+   * Sends statements that begin and commit transactions of their own in one round trip, and gives the rows of each
+   * SELECT. It sends nothing and returns undefined inside a transaction, or if the driver cannot do that.
+   */
+  script?<Row>(sql: string): Promise<Row[][]> | undefined;
 
   begin(options: BeginOptions): Promise<void> | undefined {
     this.expectsTransaction = true;
@@ -137,6 +142,14 @@ export abstract class SqlConnection implements AdapterConnection {
   /** What the server last said of the transaction, where the driver tells. */
   protected reportsTransaction(): boolean | undefined {
     return undefined;
+  }
+
+  /** A script that stops halfway may leave its transaction open, so the connection must not go back to the pool. */
+  protected closedOnFailure<T>(script: Promise<T>): Promise<T> {
+    return script.catch((error: unknown) => {
+      this.failure ??= error;
+      throw error;
+    });
   }
 
   protected setLocalCommand(settings: Settings): BoundCommand {

@@ -1,4 +1,4 @@
-import type { SqlResult } from '../adapter/adapter-connection.js';
+import type { AdapterConnection, SqlResult } from '../adapter/adapter-connection.js';
 import type { TransactionAdapter } from '../adapter/transaction-adapter.js';
 import { promiseOf } from '../common/invoke.js';
 import { Pool, type ConnectionObserver } from '../connections/pool.js';
@@ -28,6 +28,8 @@ export interface DatabaseView {
   run<T>(plan: Plan, work: () => T, options?: ScopeOptions): Promise<Awaited<T>>;
   /** Runs SQL in the current transaction, or by itself outside one. */
   query<Row = Record<string, unknown>>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>>;
+  /** Like `query`, for one statement that `send` gives to the connection in some other way. */
+  execute<T>(send: (connection: AdapterConnection) => Promise<T>): Promise<T>;
   /** Keeps one connection for all of `work`'s statements. It may start no transaction. */
   onOneConnection<T>(work: () => Promise<T>): Promise<T>;
   /** Tells `observer` of every connection that `work` takes through oncommit. */
@@ -82,7 +84,11 @@ export class Database implements DatabaseView, Resource {
   }
 
   query<Row = Record<string, unknown>>(sql: string, parameters?: readonly unknown[]): Promise<SqlResult<Row>> {
-    return this.gates.gateForOne().execute((connection) => connection.query<Row>(sql, parameters));
+    return this.execute((connection) => connection.query<Row>(sql, parameters));
+  }
+
+  execute<T>(send: (connection: AdapterConnection) => Promise<T>): Promise<T> {
+    return this.gates.gateForOne().execute(send);
   }
 
   onOneConnection<T>(work: () => Promise<T>): Promise<T> {

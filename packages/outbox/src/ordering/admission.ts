@@ -28,12 +28,20 @@ export interface ClaimSource {
   admit(token: string, rows: ClaimedRow[]): Promise<Admission>;
 }
 
-/** Splits freshly claimed rows, most urgent first, into those whose turn has come and those that must wait. */
-export async function admit(lines: Lines, listener: string, token: string, rows: ClaimedRow[]): Promise<Admission> {
+/**
+ * Splits freshly claimed rows, most urgent first, into those whose turn has come and those that must wait. It reads the
+ * fronts of their keys unless the claim has brought them.
+ */
+export async function admit(
+  lines: Lines,
+  listener: string,
+  token: string,
+  { rows, fronts }: Pick<Claimed, 'rows' | 'fronts'>,
+): Promise<Admission> {
   const own = byKey(rows);
   if (own.size === 0) return { lanes: rows.map((row) => [row]), blocked: [] };
   const lastId = hasPlace(rows) ? undefined : Math.max(...rows.map(({ id }) => id));
-  const others = byKey(await lines.fronts(listener, [...own.keys()], token, lastId));
+  const others = byKey(fronts ?? (await lines.fronts(listener, [...own.keys()], token, lastId)));
 
   // Only a row with a `place` can get ahead of one that is running already.
   const uncertain = [...own].filter(([key, mine]) => others.has(key) && [mine, others.get(key)].some(hasPlace));

@@ -1,5 +1,5 @@
-import { byUrgency, sizeOf, type ClaimedRow } from '../store/rows.js';
-import type { Claimed, Store } from '../store/store.js';
+import { byUrgency, sizeOf, type ClaimedRow, type Position } from '../store/rows.js';
+import type { Claimed, ClaimRequest, Store } from '../store/store.js';
 import { admit, type Admission, type ClaimSource, type SourceRequest } from './admission.js';
 
 /** How long noisy keys may fill the claims before one looks past them, and then between two such claims. */
@@ -7,6 +7,8 @@ const LOOK_PAST_EVERY_MS = 200;
 /** Looking past keys reads their backlog. Resting this many times as long keeps that to a quarter of the time. */
 const REST_FACTOR = 3;
 const MOST_NOISY_KEYS = 100;
+/** Up to this many rows, round trips are most of what a claim costs. */
+const SMALL_CLAIM = 100;
 
 /**
  * One listener's claims. They go by urgency, so a key with a long backlog can fill one after another, though it can use
@@ -19,6 +21,10 @@ export class OrderedClaims implements ClaimSource {
   private crowded = false;
   private full = false;
   private lookPastAt = 0;
+  /** Whether the last rows that it claimed had keys, so that the next are likely to. */
+  private keyed = false;
+  /** What the last claim has brought of its keys' lines. */
+  private brought: { readonly token: string; readonly fronts: Position[] | undefined } | undefined;
 
   constructor(
     private readonly store: Pick<Store, 'queue' | 'lines'>,
@@ -29,20 +35,24 @@ export class OrderedClaims implements ClaimSource {
   async claim(request: SourceRequest): Promise<Claimed> {
     const due = this.noisyKeys.size > 0 && performance.now() >= this.lookPastAt;
     const others = due ? await this.claimPastNoisyKeys(request) : [];
-    const claimed = await (others.length > 0 ? this.fillUp(others, request) : this.claimNext(request));
+    const small = !this.full || request.limit <= SMALL_CLAIM ? { fronts: this.keyed } : undefined;
+    const claimed = await (others.length > 0 ? this.fillUp(others, request) : this.claimNext({ ...request, small }));
+    if (claimed.rows.length > 0) this.keyed = claimed.rows.some(({ key }) => key !== null);
+    this.brought = { token: request.token, fronts: claimed.fronts };
     this.full = claimed.more;
     if (!claimed.more) this.calm();
     return claimed;
   }
 
   async admit(token: string, rows: ClaimedRow[]): Promise<Admission> {
-    const admission = await admit(this.store.lines, this.listener, token, rows);
+    const fronts = this.brought?.token === token ? this.brought.fronts : undefined;
+    const admission = await admit(this.store.lines, this.listener, token, { rows, fronts });
     if (this.full && admission.lanes.length < this.concurrency) this.noteNoisyKeys(admission);
     else this.calm();
     return admission;
   }
 
-  private claimNext(request: SourceRequest): Promise<Claimed> {
+  private claimNext(request: Omit<ClaimRequest, 'listener'>): Promise<Claimed> {
     return this.store.queue.claim({ ...request, listener: this.listener });
   }
 

@@ -17,6 +17,7 @@ export interface AnnouncerHost extends TaskHost {
   readonly relay:
     | {
         wake(listener: string): void;
+        offer(listener: string): boolean;
         lookIn(delay: number): void;
         readonly side: { readonly connection: Connection | undefined };
       }
@@ -46,6 +47,16 @@ export class Announcer {
 
   ready(listener: string): void {
     this.host.relay?.wake(listener);
+    this.tellOthers(listener);
+  }
+
+  /** Like `ready`, for new deliveries. If this instance's relay claims them at once, no other needs to know. */
+  published(listener: string): void {
+    if (this.channel && this.host.relay?.offer(listener)) return;
+    this.ready(listener);
+  }
+
+  tellOthers(listener: string): void {
     if (!this.channel) return;
     this.listeners.add(listener);
     this.sendSoon();

@@ -42,7 +42,7 @@ export interface RecorderHost {
   readonly store: Pick<Store, 'intake'>;
   readonly directory: Pick<Directory, 'routesOf' | 'groupingOf'>;
   readonly adoption: Pick<Adoption, 'has' | 'require'>;
-  readonly announcer: Pick<Announcer, 'ready' | 'dueIn'>;
+  readonly announcer: Pick<Announcer, 'published' | 'dueIn'>;
   readonly headerSources: Iterable<(event: { name: string; id: string }) => Record<string, string> | undefined>;
   /** Whether the tables are checked and the list of listeners is loaded. `follow` brings that about. */
   readonly isFollowing: boolean;
@@ -265,7 +265,7 @@ export class Recorder implements EventRecorder {
   private stored(rows: readonly NewRow[]): void {
     for (const row of rows) {
       const { state, listener, delay, name, eventId } = row;
-      if (state === State.READY) this.host.announcer.ready(listener);
+      if (state === State.READY) this.host.announcer.published(listener);
       if (state === State.SCHEDULED) this.host.announcer.dueIn(delay);
       if (!diagnostics.hasSubscribers) continue;
       diagnostics.publish({

@@ -35,7 +35,7 @@ export interface RelayParts {
   readonly announcer: Announcer;
   readonly watchdog: Watchdog;
   readonly hooks: RunHooks;
-  readonly drains: Pick<Drains, 'count'>;
+  readonly drains: Pick<Drains, 'count' | 'isEmpty'>;
   readonly chores: ReadonlySet<Chore>;
   readonly pollObservers: ReadonlySet<() => void>;
   /** It keeps its place from one relay to the next. */
@@ -114,6 +114,7 @@ export class Relay {
       progress: this.progress,
       counts: parts.drains,
       announceReady: (listener) => announcer.ready(listener),
+      tellOthers: (listener) => announcer.tellOthers(listener),
       lookIn: (delay) => this.lookIn(delay),
     };
 
@@ -157,6 +158,12 @@ export class Relay {
 
   wake(listener: string): void {
     this.workers.get(listener)?.wake();
+  }
+
+  /** Whether the listener's worker is free to claim new deliveries at once. If so it does, or tells other instances. */
+  offer(listener: string): boolean {
+    // A drain's claims may be confined to its tenant.
+    return this.parts.drains.isEmpty && (this.workers.get(listener)?.offer() ?? false);
   }
 
   lookIn(delay: number): void {

@@ -12,6 +12,7 @@ import { ClaimSize } from './claim/claim-size.js';
 import { Claimer } from './claim/claimer.js';
 import type { Job } from './claim/job.js';
 import { isLarge, type MemoryBudget } from './claim/memory-budget.js';
+import { Offers } from './claim/offers.js';
 import { sourceFor } from './claim/source.js';
 import type { ConnectionShare } from './run/connection-share.js';
 import { Executor } from './run/executor.js';
@@ -31,11 +32,13 @@ const YIELD_MS = 2;
 /** Suspects beyond this many bytes wait in the store, for a while, and leave the memory to fresh work. */
 const SUSPECT_BYTES = 4 * 1024 * 1024;
 const SUSPECT_PAUSE_MS = 1000;
+/** Other instances hear of this one's new deliveries if it has not claimed them within this share of the poll interval. */
+const OFFER_SHARE = 1 / 20;
 
 /** What all workers of a relay share. */
 export interface WorkerParts {
   readonly host: TaskHost;
-  readonly settings: Pick<Settings, 'context' | 'retryPause' | 'lease'>;
+  readonly settings: Pick<Settings, 'context' | 'retryPause' | 'lease' | 'pollInterval'>;
   readonly database: Database;
   readonly store: Store;
   readonly hooks: RunHooks;
@@ -49,8 +52,9 @@ export interface WorkerParts {
   /** `steps` counts everything that may have made more work claimable. */
   readonly progress: { steps: number };
   readonly counts: OutcomeParts['counts'];
-  /** Tells the other instances that a listener has ready rows. */
+  /** Tells every instance that a listener has ready rows. */
   announceReady(listener: string): void;
+  tellOthers(listener: string): void;
   lookIn(delay: number): void;
 }
 
@@ -66,6 +70,7 @@ export class Worker {
   private readonly backlog = new Backlog();
   private readonly claimSize: ClaimSize;
   private readonly claimer: Claimer;
+  private readonly offers: Offers;
   /** Undefined if the listener has no rate or concurrency. */
   private readonly limiter: Limiter | undefined;
   private readonly runner: Runner;
@@ -113,6 +118,7 @@ export class Worker {
     });
     this.limiter = limiter;
     this.claimer = new Claimer(listener, { source, budget, lease, settlement, onStale, onRoom: this.resume });
+    this.offers = new Offers(settings.pollInterval * OFFER_SHARE, () => parts.tellOthers(listener.id));
 
     const transactions = new ListenerTransactions(listener, { database, queue, share, logger });
     this.runner = new Runner(listener, { database, transactions, watchdog, context: settings.context, hooks, logger });
@@ -128,6 +134,14 @@ export class Worker {
   wake(): void {
     this.wanted = true;
     this.loop.runIn(0);
+  }
+
+  /** Takes on new deliveries if it is free to claim them now. Under a limit, another instance may hold the permits. */
+  offer(): boolean {
+    this.wake();
+    if (this.listener.limits || this.claimer.hasSpare || !this.mayClaim()) return false;
+    this.offers.add();
+    return true;
   }
 
   /** Goes on with what had to wait for the lease, or for memory. */
@@ -151,6 +165,7 @@ export class Worker {
   halt(): void {
     this.halted = true;
     this.claiming.clear();
+    this.offers.passOn();
     this.handBack();
   }
 
@@ -197,13 +212,18 @@ export class Worker {
       this.loop.runIn(
         Math.min(this.slots.size > 0 || saveIn === Infinity ? saveIn : 0, this.wantedAt - performance.now()),
       );
-    if (!this.settlement.empty || this.mayClaim()) this.loop.runIn(0);
+    if (this.mustFlush() || this.mayClaim()) this.loop.runIn(0);
     else if (idle) for (const { resolve } of this.waiters.splice(0)) resolve();
   }
 
+  /** What waking a key frees would not be claimed before the next claim is due. So keys gather until then, for one query. */
+  private mustFlush(): boolean {
+    return this.settlement.hasOutcomes || (!this.settlement.empty && this.isClaimDue());
+  }
+
   private async flush(): Promise<void> {
-    if (this.settlement.empty) return this.storing.clear();
-    await this.storing.perform(() => this.settlement.flush());
+    if (!this.mustFlush()) return this.storing.clear();
+    await this.storing.perform(() => this.settlement.flush(this.isClaimDue()));
     this.parts.progress.steps++;
   }
 
@@ -216,17 +236,22 @@ export class Worker {
 
   private mayClaim(): boolean {
     if (!this.wanted || this.halted || !this.parts.lease.held) return false;
-    if (this.backlog.next || this.slots.size >= this.listener.concurrency) return false;
+    return this.slots.size < this.listener.concurrency && this.isClaimDue() && this.claimer.hasRoom;
+  }
+
+  /** Whether the claimed jobs no longer put off the next claim. If only time is lacking, a round follows then. */
+  private isClaimDue(): boolean {
+    if (this.backlog.next) return false;
     const patience = this.backlog.queuedBehind ? this.claimedAt + PATIENCE_MS - performance.now() : 0;
     if (patience > 0) this.loop.runIn(patience);
-    return patience <= 0 && this.claimer.hasRoom;
+    return patience <= 0;
   }
 
   private async claim(): Promise<void> {
     const { lease, progress } = this.parts;
     this.wanted = false;
-    const { token, rows, lanes, parked, more } = await this.claiming.perform(() =>
-      this.claimer.claim(this.nextClaimSize),
+    const { token, rows, lanes, parked, more } = await this.offers.during(() =>
+      this.claiming.perform(() => this.claimer.claim(this.nextClaimSize)),
     );
     this.wanted ||= more;
     this.claimedAt = performance.now();
@@ -282,6 +307,7 @@ export class Worker {
       const { jobs, endTurn, freeMemory } = work;
       const startedAt = performance.now();
       slot.jobs = jobs;
+      if (this.mustFlush()) this.loop.runIn(0);
       const leave = this.limiter && Permit.enter(jobs.map(({ permit }) => permit as Permit));
       await (endTurn ? this.executor.executeSuspect(jobs[0] as Job) : this.executor.execute(jobs));
       for (const { lane } of jobs) if (!this.backlog.finish(lane)) this.settlement.vacate(lane.key);
@@ -291,7 +317,6 @@ export class Worker {
       const now = performance.now();
       this.claimSize.ran(jobs.length, now - startedAt);
       this.parts.progress.steps++;
-      if (!this.settlement.empty) this.loop.runIn(0);
       if (now - yieldedAt > YIELD_MS) {
         await nextTurn();
         yieldedAt = performance.now();

@@ -85,6 +85,11 @@ export interface ClaimRequest {
   readonly exceptKeys?: readonly string[];
   /** Takes the queued rows of these groups in place of ready ones, also of a paused listener. They add up to `limit` at most. */
   readonly shares?: Shares;
+  /**
+   * Few rows are expected, and none has this token yet. So a store may spend more work on each to save round trips.
+   * With `fronts`, it should also read the lines of their keys, if that takes no further trip.
+   */
+  readonly small?: { readonly fronts: boolean };
 }
 
 export interface Claimed {
@@ -92,6 +97,8 @@ export interface Claimed {
   readonly rows: ClaimedRow[];
   /** The claim reached one of its bounds, so more rows may be ready. */
   readonly more: boolean;
+  /** What `Lines.fronts` gives for the rows' keys. It must have been read after the claim had committed. */
+  readonly fronts?: Position[];
 }
 
 /** For a relay that drains some tenants only. Each method sees the rows whose `context` starts with one of `prefixes`. */
@@ -114,8 +121,12 @@ export interface Queue {
   readonly largestClaim: number;
   /** Marks the most urgent ready rows as running. None if the listener is paused. */
   claim(request: ClaimRequest): Promise<Claimed>;
-  /** Returns how many still carried the token. */
-  complete(ids: readonly number[], token: string, commit?: Commit): Promise<number>;
+  complete(ids: readonly number[], token: string, commit?: Commit): Promise<void>;
+  /**
+   * Completes the rows with a transaction that must not commit unless all of them still carry the token. If one does
+   * not, either this or the commit fails with the error of `lost`.
+   */
+  acknowledge(ids: readonly number[], token: string, commit: Commit, lost: () => Error): Promise<void>;
   /** False if it no longer carried the token. */
   fail(id: number, token: string, failure: Failure, commit?: Commit): Promise<boolean>;
   /** Deletes rows that were merged into a later one. */

@@ -38,6 +38,13 @@ export class MysqlConnection extends SqlConnection {
     return queryMysql(this.native, sql, parameters);
   }
 
+  /** A block answers with the rows of each SELECT, and then with its own status. */
+  override script<Row>(sql: string): Promise<Row[][]> | undefined {
+    if (this.expectsTransaction) return undefined;
+    const sending = this.closedOnFailure(sendMysql<unknown>(this.native, sql));
+    return sending.then((results) => [results].flat().filter((result): result is Row[] => Array.isArray(result)));
+  }
+
   /** Nearly every command is one statement, whose result needs no shaping. */
   protected override command(...statements: string[]): Promise<void> {
     const [sql] = statements;

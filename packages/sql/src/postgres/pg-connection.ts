@@ -86,6 +86,13 @@ export class PgConnection extends SqlConnection {
     return toSqlResult(await this.send(sql, parameters));
   }
 
+  override script<Row>(sql: string): Promise<Row[][]> | undefined {
+    if (!this.tap || this.beginCommand !== undefined) return undefined;
+    return this.closedOnFailure(sendQuery(this.native, sql, undefined)).then((results) =>
+      [results].flat().flatMap(({ command, rows }) => (command === 'SELECT' ? [rows as Row[]] : [])),
+    );
+  }
+
   override async flush(): Promise<void> {
     while (this.held.length > 0) {
       const command = this.held.shift() as Command;

@@ -10,14 +10,18 @@ export const DIALECTS: Dialects<TableDialect> = { postgres: postgresTables, mysq
 export function render(statement: Sql, dialect: DialectName): { text: string; parameters: unknown[] } {
   const { bind } = DIALECTS[dialect];
   const parameters: unknown[] = [];
+  return { text: textOf(statement, (value) => bind(value, parameters)), parameters };
+}
+
+export function textOf(statement: Sql, textFor: (value: string | number) => string): string {
   const place = (value: SqlValue): string => {
     if (value instanceof Sql) return write(value);
-    return value === null ? 'NULL' : bind(value, parameters);
+    return value === null ? 'NULL' : textFor(value);
   };
   const write = ({ texts, values }: Sql): string => {
     let text = texts[0] as string;
     for (let index = 0; index < values.length; index++) text += place(values[index] as SqlValue) + texts[index + 1];
     return text;
   };
-  return { text: write(statement), parameters };
+  return write(statement);
 }

@@ -3,6 +3,7 @@ import { Plan, type CommitSql, type Database } from '@oncommit/core/internal';
 import { Ddl, PLAIN_ERRORS, VERSIONS, type TableErrors, type TableOptions } from './ddl.js';
 import { DIALECTS, render } from './dialects.js';
 import { mysqlLockName } from './mysql/tables.js';
+import { Scripts } from './scripts.js';
 import { list, raw, Sql, sql, type SqlValue } from './statements/fragment.js';
 import type { DialectName, TableDialect } from './statements/table-dialect.js';
 
@@ -18,6 +19,7 @@ export class SqlDatabase {
   readonly now: Sql;
   /** Locks the selected rows. */
   readonly forUpdate: Sql;
+  private readonly scripts: Scripts | undefined;
   private located: Ddl;
   /** The text of each name that `table()` has given out. */
   private readonly names = new Map<string, [text: string]>();
@@ -31,6 +33,7 @@ export class SqlDatabase {
     this.dialect = database.adapter.dialect as DialectName;
     this.located = this.ddl = new Ddl(this.dialect, options, errors);
     this.syntax = DIALECTS[this.dialect];
+    this.scripts = this.syntax.scripts && new Scripts(database, this.syntax.scripts);
     this.now = raw(this.ddl.now);
     this.forUpdate = raw(this.syntax.forUpdate);
   }
@@ -87,9 +90,23 @@ export class SqlDatabase {
   async query<Row>(statement: Sql, on: SqlExecutor = this.database): Promise<SqlResult<Row>> {
     const { text, parameters } = render(statement, this.dialect);
     const result = await on.query<Row>(text, parameters);
-    const { decodeRow } = this.syntax;
-    if (decodeRow) for (const row of result.rows) decodeRow(row as Record<string, unknown>);
+    this.decode(result.rows);
     return result;
+  }
+
+  /**
+   * Runs statements that begin and commit transactions of their own in one round trip, and gives the rows of each
+   * SELECT. Where that cannot be done, it runs nothing and gives undefined.
+   */
+  async script<Row>(statements: Sql): Promise<Row[][] | undefined> {
+    const results = await this.scripts?.run<Row>(statements);
+    for (const rows of results ?? []) this.decode(rows);
+    return results;
+  }
+
+  private decode(rows: readonly unknown[]): void {
+    const { decodeRow } = this.syntax;
+    if (decodeRow) for (const row of rows) decodeRow(row as Record<string, unknown>);
   }
 
   /** For a write just before COMMIT whose result is not needed. `explain` may replace its error. */

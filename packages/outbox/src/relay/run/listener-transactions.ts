@@ -14,7 +14,7 @@ export type Role = 'alone' | 'member';
 
 export interface TransactionParts {
   readonly database: Database;
-  readonly queue: Pick<Queue, 'complete'>;
+  readonly queue: Pick<Queue, 'complete' | 'acknowledge'>;
   readonly share: ConnectionShare;
   readonly logger: TaskHost['logger'];
 }
@@ -112,18 +112,18 @@ export class ListenerTransactions {
     const carried = earlier.filter((job) => !job.closed);
     for (const [token, ids] of idsByToken(carried)) await queue.complete(ids, token, commit);
 
-    for (const [token, ids] of idsByToken(jobs)) {
-      if ((await queue.complete(ids, token, commit)) === ids.length) continue;
-      throw new LeaseLostError(
-        `${this.listener.label} was rolled back, since this instance was silent past its lease and another has taken ` +
-          'over. If that is frequent, raise relay.lease or stop blocking the event loop.',
-      );
-    }
+    for (const [token, ids] of idsByToken(jobs)) await queue.acknowledge(ids, token, commit, this.leaseLost);
     commit.onCommit(() => {
       for (const job of [...carried, ...jobs]) job.close();
       for (const { lane } of jobs) lane.unacknowledged = [];
     });
   }
+
+  private readonly leaseLost = (): Error =>
+    new LeaseLostError(
+      `${this.listener.label} was rolled back, since this instance was silent past its lease and another has taken ` +
+        'over. If that is frequent, raise relay.lease or stop blocking the event loop.',
+    );
 }
 
 /** What a transaction awaits before it asks the pool. The listener's timeout does not run meanwhile. */

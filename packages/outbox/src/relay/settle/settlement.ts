@@ -37,9 +37,14 @@ export class Settlement {
   ) {}
 
   get empty(): boolean {
-    const { completed, failed, discarded, postponed, handedBack, parked, keys } = this;
+    return !this.hasOutcomes && this.keys.size === 0;
+  }
+
+  /** Whether there is more to do than to wake keys. */
+  get hasOutcomes(): boolean {
+    const { completed, failed, discarded, postponed, handedBack, parked } = this;
     const ended = completed.length + failed.length + discarded.length;
-    return !this.flushing && ended + postponed.length + handedBack.length + parked.length + keys.size === 0;
+    return this.flushing !== undefined || ended + postponed.length + handedBack.length + parked.length > 0;
   }
 
   complete(job: Job): void {
@@ -75,23 +80,23 @@ export class Settlement {
     if (key !== null) this.keys.add(key);
   }
 
-  /** Stores all that is waiting now. */
-  async flush(): Promise<void> {
+  /** Stores all that is waiting now. Without `wakes`, the keys are left for a later flush. */
+  async flush(wakes = true): Promise<void> {
     while (this.flushing) await this.flushing.catch(ignore);
-    await (this.flushing = this.write().finally(() => (this.flushing = undefined)));
+    await (this.flushing = this.write(wakes).finally(() => (this.flushing = undefined)));
   }
 
   /** Takes its counts first: a key must not be woken, nor a failure stored, ahead of what came before it. */
-  private async write(): Promise<void> {
+  private async write(wakes: boolean): Promise<void> {
     const { store, listener, events } = this;
     const { queue } = store;
-    const keys = [...this.keys];
+    const keys = wakes ? [...this.keys] : [];
     const [completed, failed, handedBack, parked] = [this.completed, this.failed, this.handedBack, this.parked].map(
       (list) => list.length,
     );
     const postponed = this.postponed.length;
     const discarded = this.discarded.length;
-    this.keys = new Set();
+    if (wakes) this.keys = new Set();
     try {
       await this.inBatches(this.completed, completed, (ids, token) => queue.complete(ids, token));
       for (const { job, failure } of this.failed.slice(0, failed)) {

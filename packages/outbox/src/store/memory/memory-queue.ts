@@ -39,7 +39,7 @@ export class MemoryQueue implements Queue {
     return rows.sort(byUrgency);
   }
 
-  async complete(ids: readonly number[], token: string, commit?: Commit): Promise<number> {
+  async complete(ids: readonly number[], token: string, commit?: Commit): Promise<void> {
     const { table, settings } = this;
     const rows = this.owned(ids, token);
     const finish = (): void => {
@@ -50,7 +50,11 @@ export class MemoryQueue implements Queue {
     };
     if (commit) commit.onCommit(finish);
     else finish();
-    return rows.length;
+  }
+
+  async acknowledge(ids: readonly number[], token: string, commit: Commit, lost: () => Error): Promise<void> {
+    if (this.owned(ids, token).length < ids.length) throw lost();
+    return this.complete(ids, token, commit);
   }
 
   async fail(id: number, token: string, { state, delay, error, counts }: Failure, commit?: Commit): Promise<boolean> {

@@ -5,6 +5,10 @@ const LOCK_SECONDS = 600;
 /** Text that reads the same under every `sql_mode` and connection charset. */
 const PLAIN = /^[\w .:-]*$/;
 
+function inHex(text: string): string {
+  return `_utf8mb4 X'${Buffer.from(text).toString('hex')}'`;
+}
+
 /** A name for GET_LOCK, which has 64 characters and holds for the whole server. */
 export function mysqlLockName(schema: string | undefined, purpose: string): Sql {
   return sql`CONCAT('oncommit', SHA2(CONCAT(${schema ?? raw('DATABASE()')}, ' ', ${purpose}), 224))`;
@@ -18,10 +22,15 @@ export const mysqlTables: TableDialect = {
   forUpdate: 'FOR UPDATE',
   refusesRacingWrites: false,
   schemas: { find: (schema) => sql`SELECT 1 FROM information_schema.schemata WHERE schema_name = ${schema}` },
+  scripts: {
+    // Only MariaDB reads these comments.
+    probe: `/*M! BEGIN NOT ATOMIC DECLARE one integer DEFAULT 1; SELECT one; */ SELECT 2 /*M! ; END */`,
+    literal: (value) => (typeof value === 'number' ? `(${value})` : PLAIN.test(value) ? `'${value}'` : inHex(value)),
+  },
 
   bind(value, parameters) {
     // The drivers escape on the client, where they can only guess at the server's settings.
-    if (typeof value === 'string' && !PLAIN.test(value)) return `_utf8mb4 X'${Buffer.from(value).toString('hex')}'`;
+    if (typeof value === 'string' && !PLAIN.test(value)) return inHex(value);
     parameters.push(value);
     return '?';
   },

@@ -5,6 +5,13 @@ import { createTableThenIndexes, type TableDialect } from '../statements/table-d
 /** Stands for the schema in a statement until the server has looked it up. No prefix or table can have this name. */
 const UNKNOWN_SCHEMA = '<schema>';
 
+/** All but plain ASCII is escaped, so that neither a quote nor the client's encoding can end the string early. */
+function literal(value: string | number): string {
+  if (typeof value === 'number') return `(${value})`;
+  const escape = (character: string): string => `\\U${character.codePointAt(0)?.toString(16).padStart(8, '0')}`;
+  return `E'${value.replace(/[^\w .:-]/gu, escape)}'`;
+}
+
 export const postgresTables: TableDialect = {
   quoteMark: '"',
   columnTypes: {
@@ -16,6 +23,7 @@ export const postgresTables: TableDialect = {
   forUpdate: 'FOR UPDATE',
   refusesRacingWrites: true,
   schemas: { find: (schema) => sql`SELECT 1 FROM pg_namespace WHERE nspname = ${schema}::text` },
+  scripts: { probe: 'SELECT 1; SELECT 2', literal },
 
   bind(value, parameters) {
     parameters.push(value);

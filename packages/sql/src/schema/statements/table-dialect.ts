@@ -27,6 +27,8 @@ export interface TableDialect {
   readonly refusesRacingWrites: boolean;
   /** Undefined where the database has no schemas. */
   readonly schemas: Schemas | undefined;
+  /** Left out where there are no round trips to save. */
+  readonly scripts?: ScriptSyntax;
 
   /** Returns the text that stands for a value, and adds to `parameters` if it is a placeholder. */
   bind(value: string | number, parameters: unknown[]): string;
@@ -55,6 +57,13 @@ export interface TableDialect {
 export interface Schemas {
   /** Selects a row if the schema exists. */
   find(schema: string): Sql;
+}
+
+export interface ScriptSyntax {
+  /** A script that gives two results where scripts work. On other servers it must not fail, which would be logged. */
+  readonly probe: string;
+  /** A script takes no parameters. This text must read the same under every setting of the session. */
+  literal(value: string | number): string;
 }
 
 export function createTableSql(table: string, lines: readonly string[]): string {

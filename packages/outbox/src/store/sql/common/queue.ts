@@ -24,10 +24,14 @@ export abstract class SqlQueue extends Tables implements Queue {
   protected abstract selectNextWork(listeners: readonly string[]): Sql;
   protected abstract selectClaimTokens(): Sql;
 
-  async complete(ids: readonly number[], token: string, commit?: Commit): Promise<number> {
-    const { db, settings } = this;
-    const statement = settings.keepCompleted > 0 ? this.markCompleted(ids, token) : this.deleteCompleted(ids, token);
-    return (await (commit ? db.query(statement, commitSqlOf(commit)) : db.write(statement))).rowCount;
+  async complete(ids: readonly number[], token: string, commit?: Commit): Promise<void> {
+    if (commit) this.db.post(this.completion(ids, token), commitSqlOf(commit));
+    else await this.change(this.completion(ids, token));
+  }
+
+  async acknowledge(ids: readonly number[], token: string, commit: Commit, lost: () => Error): Promise<void> {
+    const { rowCount } = await this.db.query(this.completion(ids, token), commitSqlOf(commit));
+    if (rowCount < ids.length) throw lost();
   }
 
   async fail(id: number, token: string, { state, delay, error, counts }: Failure, commit?: Commit): Promise<boolean> {
@@ -59,6 +63,10 @@ export abstract class SqlQueue extends Tables implements Queue {
 
   async claimTokens(): Promise<string[]> {
     return (await this.select(this.selectClaimTokens())).map((row) => row.token as string);
+  }
+
+  protected completion(ids: readonly number[], token: string): Sql {
+    return this.settings.keepCompleted > 0 ? this.markCompleted(ids, token) : this.deleteCompleted(ids, token);
   }
 
   /** The `due_at` of a postponed row. A date in the past must not put it ahead of the rows that have waited. */
@@ -95,6 +103,13 @@ export interface Selection extends Claimed {
  */
 export function shareOf({ bytes, limit }: ClaimRequest): number {
   return Math.min(Math.floor(bytes / limit), Number.MAX_SAFE_INTEGER);
+}
+
+/** For rows that the server itself has kept within the claim's bytes. */
+export function claimedOf(selected: readonly Columns[], { bytes, limit }: ClaimRequest): Claimed {
+  const rows = selected.map(toClaimed).sort(byUrgency);
+  const size = rows.reduce((sum, row) => sum + sizeOf(row), 0);
+  return { rows, more: rows.length === limit || (rows.length > 0 && size >= bytes) };
 }
 
 /** Takes the most urgent of the rows, which were selected with `contentUpTo`, until they reach the claim's bytes. */

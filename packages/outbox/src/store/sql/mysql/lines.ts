@@ -7,23 +7,28 @@ import { numbers, PARKED, READY, RUNNING } from '../common/tables.js';
 import { tableOf } from './lists.js';
 import { lockThenChange } from './lock-then-change.js';
 
+/**
+ * The fronts of the keys in `keyTable`, which has the column `value`. A line is searched for its first row with a `place`
+ * only if its last row has one.
+ */
+export function frontsOf(deliveries: Sql, listener: string, keyTable: Sql, token: string): Sql {
+  return sql`SELECT ${POSITION} FROM ${keyTable} k STRAIGHT_JOIN ${deliveries} d WHERE d.id = (
+      SELECT id FROM ${deliveries} FORCE INDEX (line)
+      WHERE listener = ${listener} AND line_key = k.value AND (token IS NULL OR token <> ${token})
+      ORDER BY place, id LIMIT 1)
+    UNION ALL
+    SELECT ${POSITION} FROM ${keyTable} k STRAIGHT_JOIN ${deliveries} d WHERE d.id = IF(
+      (SELECT place FROM ${deliveries} FORCE INDEX (line) WHERE listener = ${listener} AND line_key = k.value
+        ORDER BY place DESC LIMIT 1) > 0,
+      (SELECT id FROM ${deliveries} FORCE INDEX (line)
+        WHERE listener = ${listener} AND line_key = k.value AND place >= 1 AND (token IS NULL OR token <> ${token})
+        ORDER BY place, id LIMIT 1),
+      NULL)`;
+}
+
 export class MysqlLines extends SqlLines {
-  /** A line is searched for its first row with a `place` only if its last row has one. */
   protected selectFronts(listener: string, keys: readonly string[], token: string): Sql {
-    const { deliveries } = this;
-    const keyTable = tableOf(keys);
-    return sql`SELECT ${POSITION} FROM ${keyTable} k STRAIGHT_JOIN ${deliveries} d WHERE d.id = (
-        SELECT id FROM ${deliveries} FORCE INDEX (line)
-        WHERE listener = ${listener} AND line_key = k.value AND (token IS NULL OR token <> ${token})
-        ORDER BY place, id LIMIT 1)
-      UNION ALL
-      SELECT ${POSITION} FROM ${keyTable} k STRAIGHT_JOIN ${deliveries} d WHERE d.id = IF(
-        (SELECT place FROM ${deliveries} FORCE INDEX (line) WHERE listener = ${listener} AND line_key = k.value
-          ORDER BY place DESC LIMIT 1) > 0,
-        (SELECT id FROM ${deliveries} FORCE INDEX (line)
-          WHERE listener = ${listener} AND line_key = k.value AND place >= 1 AND (token IS NULL OR token <> ${token})
-          ORDER BY place, id LIMIT 1),
-        NULL)`;
+    return frontsOf(this.deliveries, listener, tableOf(keys), token);
   }
 
   protected selectRunning(listener: string, keys: readonly string[], token: string): Sql {

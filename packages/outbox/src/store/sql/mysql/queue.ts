@@ -4,9 +4,10 @@ import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import type { Shares } from '../../limits.js';
 import { State } from '../../rows.js';
 import type { Claimed, ClaimRequest } from '../../store.js';
-import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
-import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
+import { CONTENT, contentUpTo, idsOf, SUMMARY, toPosition, type Columns } from '../common/columns.js';
+import { claimedOf, fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
 import { COMPLETED, numbers, READY, RUNNING, SCHEDULED } from '../common/tables.js';
+import { frontsOf } from './lines.js';
 import { tableOf } from './lists.js';
 import { lockThenChange, MOST_IDS } from './lock-then-change.js';
 import { lockShares } from './shares.js';
@@ -16,8 +17,37 @@ const SIZE = raw('LENGTH(payload) + COALESCE(LENGTH(headers), 0) + COALESCE(LENG
 export class MysqlQueue extends SqlQueue {
   readonly largestClaim = MOST_IDS;
 
-  /** An UPDATE returns no rows, so they are locked and read first. Only those that fit are marked. */
   async claim(request: ClaimRequest): Promise<Claimed> {
+    const isPlain = request.small && !request.shares && !request.exceptKeys;
+    const [taken, fronts] = (isPlain && (await this.db.script<Columns>(this.claimBlock(request)))) || [];
+    return taken ? { ...claimedOf(taken, request), fronts: fronts?.map(toPosition) } : this.claimInSteps(request);
+  }
+
+  /** MariaDB takes a block as one statement, so the driver need not allow several. MySQL has no such blocks. */
+  private claimBlock(request: ClaimRequest): Sql {
+    const { deliveries } = this;
+    const { listener, token, bytes, small } = request;
+    const claimed = sql`${deliveries} FORCE INDEX (held)
+      WHERE state = ${RUNNING} AND listener = ${listener} AND token = ${token}`;
+    const keys = sql`(SELECT DISTINCT ordering_key AS value FROM ${claimed} AND ordering_key IS NOT NULL)`;
+    return sql`BEGIN NOT ATOMIC
+      DECLARE taken bigint DEFAULT 0;
+      SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+      START TRANSACTION;
+      FOR candidate IN (${this.selectNext(sql`id, ${SIZE} AS size`, request)}) DO
+        IF taken = 0 OR taken < ${Math.min(bytes, Number.MAX_SAFE_INTEGER)} THEN
+          UPDATE ${deliveries} FORCE INDEX (PRIMARY) SET state = ${RUNNING}, token = ${token} WHERE id = candidate.id;
+          SET taken = taken + candidate.size;
+        END IF;
+      END FOR;
+      COMMIT;
+      SELECT ${SUMMARY}, ${CONTENT} FROM ${claimed};
+      ${small?.fronts ? sql`${frontsOf(deliveries, listener, keys, token)};` : raw('')}
+    END`;
+  }
+
+  /** An UPDATE returns no rows, so they are locked and read first. Only those that fit are marked. */
+  private async claimInSteps(request: ClaimRequest): Promise<Claimed> {
     const { token } = request;
     const selection = await this.db.transaction(async () => {
       const fitting = fit(await this.lock(request), request);
@@ -43,12 +73,14 @@ export class MysqlQueue extends SqlQueue {
   }
 
   private lockNext(request: ClaimRequest): Promise<Columns[]> {
-    const { listener, limit } = request;
-    return this.select(sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
-      FROM ${this.deliveries} d FORCE INDEX (ready)
+    return this.select(this.selectNext(sql`${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}`, request));
+  }
+
+  private selectNext(columns: Sql, { listener, limit }: ClaimRequest): Sql {
+    return sql`SELECT ${columns} FROM ${this.deliveries} d FORCE INDEX (ready)
       WHERE state = ${READY} AND listener = ${listener}
         AND NOT EXISTS (SELECT 1 FROM ${this.listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
-      ORDER BY d.priority DESC, d.due_at, d.id LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`);
+      ORDER BY d.priority DESC, d.due_at, d.id LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`;
   }
 
   /** The search is a plain read, which is quicker and leaves the rows that it passes over free for other claims. */

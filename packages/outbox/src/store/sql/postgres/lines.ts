@@ -6,20 +6,23 @@ import { SqlLines } from '../common/lines.js';
 import { DEAD, PARKED, READY, RUNNING } from '../common/tables.js';
 import { anyOf, tableOf } from './lists.js';
 
+/** The fronts of the keys in `keyTable`, which has the column `value`. */
+export function frontsOf(deliveries: Sql, listener: string, keyTable: Sql, token: string): Sql {
+  return sql`SELECT f.* FROM ${keyTable} k, LATERAL (
+    (SELECT ${POSITION} FROM ${deliveries}
+      WHERE listener = ${listener} AND ordering_key = k.value AND state <= ${DEAD} AND place >= 0
+        AND (token IS NULL OR token <> ${token})
+      ORDER BY place, id LIMIT 1)
+    UNION ALL
+    (SELECT ${POSITION} FROM ${deliveries}
+      WHERE listener = ${listener} AND ordering_key = k.value AND state <= ${DEAD} AND place >= 1
+        AND (token IS NULL OR token <> ${token})
+      ORDER BY place, id LIMIT 1)) f`;
+}
+
 export class PostgresLines extends SqlLines {
   protected selectFronts(listener: string, keys: readonly string[], token: string, lastId: number): Sql {
-    const { deliveries } = this;
-    return sql`SELECT f.* FROM ${tableOf(keys)} k, LATERAL (
-        (SELECT ${POSITION} FROM ${deliveries}
-          WHERE listener = ${listener} AND ordering_key = k.value AND state <= ${DEAD} AND place >= 0
-            AND (token IS NULL OR token <> ${token})
-          ORDER BY place, id LIMIT 1)
-        UNION ALL
-        (SELECT ${POSITION} FROM ${deliveries}
-          WHERE listener = ${listener} AND ordering_key = k.value AND state <= ${DEAD} AND place >= 1
-            AND (token IS NULL OR token <> ${token})
-          ORDER BY place, id LIMIT 1)) f
-      WHERE f.place > 0 OR f.id <= ${lastId}`;
+    return sql`${frontsOf(this.deliveries, listener, tableOf(keys), token)} WHERE f.place > 0 OR f.id <= ${lastId}`;
   }
 
   protected selectRunning(listener: string, keys: readonly string[], token: string): Sql {

@@ -1,17 +1,19 @@
 // `id = ANY (ARRAY(SELECT ...))` runs its subquery once and then goes by primary key. `id IN (SELECT ...)` is a join,
 // which stale statistics can turn into a scan of the table.
-import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { hasCode, list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
 import type { Shares } from '../../limits.js';
 import { State } from '../../rows.js';
-import type { Claimed, ClaimRequest } from '../../store.js';
-import { contentUpTo, idsOf, SUMMARY, type Columns } from '../common/columns.js';
+import type { Claimed, ClaimRequest, Commit } from '../../store.js';
+import { contentUpTo, idsOf, SUMMARY, toPosition, type Columns } from '../common/columns.js';
 import { fit, NOT_ISOLATED, shareOf, SqlQueue } from '../common/queue.js';
-import { COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
+import { commitSqlOf, COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
+import { frontsOf } from './lines.js';
 import { anyOf, tableOf } from './lists.js';
 import { anyOfShares } from './shares.js';
 
 /** `octet_length` reads only the header of a large value. */
 const SIZE = raw('octet_length(payload) + coalesce(octet_length(headers), 0) + coalesce(octet_length(context), 0)');
+const INVALID_INTEGER = '22P02';
 
 export class PostgresQueue extends SqlQueue {
   readonly largestClaim = 2500;
@@ -20,9 +22,29 @@ export class PostgresQueue extends SqlQueue {
   /** A claim is one statement, so rows past its bytes are claimed too. Their content stays behind, and they go back. */
   async claim(request: ClaimRequest): Promise<Claimed> {
     const { token } = request;
-    const selection = fit((await this.db.write<Columns>(this.claimStatement(request))).rows, request);
+    const statement = this.claimStatement(request);
+    const results = request.small?.fronts
+      ? await this.db.script<Columns>(this.thenFronts(statement, request))
+      : undefined;
+    const [taken, fronts] = results ?? [(await this.db.write<Columns>(statement)).rows];
+    const selection = fit(taken as Columns[], request);
+    // The fronts leave out all rows of the claim, so they would hide one that goes back.
+    if (fronts && selection.withheld.size === 0) return { ...selection, fronts: fronts.map(toPosition) };
     if (selection.excess.length > 0) await this.release(idsOf(selection.excess), token, State.READY);
     return this.withContent(selection, token);
+  }
+
+  /**
+   * The planner cannot see the value of this LIMIT, so it takes the plan that starts soonest. That is a plain scan of the
+   * index of held rows, which also clears it of dead entries.
+   */
+  private thenFronts(claim: Sql, { listener, token, limit }: ClaimRequest): Sql {
+    const { deliveries } = this;
+    const keys = sql`(SELECT DISTINCT ordering_key AS value FROM (
+      SELECT ordering_key FROM ${deliveries} WHERE state = ${RUNNING} AND listener = ${listener} AND token = ${token}
+      ORDER BY ordering_key LIMIT (SELECT ${raw(limit)})) claimed)`;
+    return sql`START TRANSACTION ISOLATION LEVEL READ COMMITTED; ${claim}; COMMIT;
+      ${frontsOf(deliveries, listener, keys, token)}`;
   }
 
   private claimStatement(request: ClaimRequest): Sql {
@@ -52,6 +74,17 @@ export class PostgresQueue extends SqlQueue {
           AND NOT EXISTS (SELECT FROM ${listenerTable} l WHERE l.id = ${listener} AND l.paused = 1)
         ORDER BY priority DESC, due_at, id LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED))
       RETURNING ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}`;
+  }
+
+  /**
+   * It travels with COMMIT, so the server itself must refuse it. Plain SQL cannot raise an error, and a routine would
+   * need a migration. So a short count makes it cast a text that is no number.
+   */
+  override async acknowledge(ids: readonly number[], token: string, commit: Commit, lost: () => Error): Promise<void> {
+    const statement = sql`WITH done AS (${this.completion(ids, token)} RETURNING 1)
+      SELECT ('oncommit has lost its lease. Rows still held: ' || count(*))::integer FROM done
+      HAVING count(*) < ${ids.length}`;
+    this.db.post(statement, commitSqlOf(commit), (error) => (hasCode(error, [INVALID_INTEGER]) ? lost() : undefined));
   }
 
   protected deleteCompleted(ids: readonly number[], token: string): Sql {

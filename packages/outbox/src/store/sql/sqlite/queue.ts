@@ -1,9 +1,9 @@
 // One writer holds the whole database, so no row is ever locked by another.
 import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import { byUrgency, sizeOf, State } from '../../rows.js';
+import { State } from '../../rows.js';
 import type { Claimed, ClaimRequest } from '../../store.js';
-import { CONTENT, SUMMARY, toClaimed } from '../common/columns.js';
-import { NOT_ISOLATED, SqlQueue } from '../common/queue.js';
+import { CONTENT, SUMMARY } from '../common/columns.js';
+import { claimedOf, NOT_ISOLATED, SqlQueue } from '../common/queue.js';
 import { COMPLETED, READY, RUNNING, SCHEDULED } from '../common/tables.js';
 import { indexesOf, IS_HELD } from './indexes.js';
 import { each } from './lists.js';
@@ -19,7 +19,7 @@ export class SqliteQueue extends SqlQueue {
 
   /** An UPDATE writes a row's payload out again, so a running sum leaves the rows past the claim's bytes untouched. */
   async claim(request: ClaimRequest): Promise<Claimed> {
-    const { token, limit, bytes } = request;
+    const { token, bytes } = request;
     const claimed = await this
       .select(sql`UPDATE ${this.deliveries} SET state = ${RUNNING}, token = ${token} WHERE id IN (
         SELECT id FROM (
@@ -27,9 +27,7 @@ export class SqliteQueue extends SqlQueue {
           FROM (${this.selectCandidates(request)}))
         WHERE ahead = 0 OR ahead < ${bytes})
       RETURNING ${SUMMARY}, ${CONTENT}`);
-    const rows = claimed.map(toClaimed).sort(byUrgency);
-    const size = rows.reduce((sum, row) => sum + sizeOf(row), 0);
-    return { rows, more: rows.length === limit || (rows.length > 0 && size >= bytes) };
+    return claimedOf(claimed, request);
   }
 
   /** Some drivers bind every number as a float, which LIMIT refuses. */
