@@ -75,6 +75,14 @@ export interface DeliveryFilter {
   tenant?: string | null;
   /** Finished at least this long ago; if it is unfinished, published at least this long ago. */
   olderThan?: Duration;
+  /** Whether it is pending and its delay has not passed, as with a timer. `stats` counts these as `delayed`. */
+  delayed?: boolean;
+  /** Whether it waits for a `limit`. `stats` counts these as `limited`. */
+  limited?: boolean;
+  /** Whether it is dead and later deliveries of its key wait for it. `stats` counts these as `blockedKeys`. */
+  holdsKey?: boolean;
+  /** Whether it was stored before `tenancy`, and has not been given a tenant. */
+  unadopted?: boolean;
 }
 
 export interface FindOptions extends DeliveryFilter {

@@ -118,12 +118,17 @@ export class Outbox {
     return this.engine.operations.applyToOne('cancel', id);
   }
 
+  /** Undoes `cancel` for a delivery that is not yet due, which then runs at its own time. False for any other. */
+  restore(id: string): Promise<boolean> {
+    return this.engine.operations.applyToOne('restore', id);
+  }
+
   /** `retry` for all that match, and by default are dead. Resolves to how many. */
   retryAll(filter: DeliveryFilter, options?: BulkOptions): Promise<number> {
     return this.engine.operations.applyToAll('retry', filter, options);
   }
 
-  /** `cancel` for all that match. Resolves to how many. */
+  /** `cancel` for all that match, timers too unless the filter has `delayed: false`. Resolves to how many. */
   cancelAll(filter: DeliveryFilter, options?: BulkOptions): Promise<number> {
     return this.engine.operations.applyToAll('cancel', filter, options);
   }

@@ -30,7 +30,11 @@ export interface Tenants {
 /** Undefined if nothing can match. A misspelt field is refused, or a bulk change would hit far too much. */
 export function criteriaOf(filter: DeliveryFilter, tenants: Tenants): Criteria | undefined {
   if (typeof filter !== 'object' || filter === null) throw new TypeError('A filter must be an object.');
-  checkKnown('The filter', filter, 'listener status eventId name key tenant olderThan');
+  checkKnown(
+    'The filter',
+    filter,
+    'listener status eventId name key tenant olderThan delayed limited holdsKey unadopted',
+  );
   const { listener, eventId, name, status, olderThan } = filter;
   const key = typeof filter.key === 'number' || typeof filter.key === 'bigint' ? String(filter.key) : filter.key;
   const texts = Object.entries({ listener, eventId, name, key }).filter(([, text]) => text !== undefined);
@@ -40,7 +44,15 @@ export function criteriaOf(filter: DeliveryFilter, tenants: Tenants): Criteria |
   const states = status === undefined ? undefined : [status].flat().flatMap(statesOf);
   if (states?.length === 0 || !texts.every(([, text]) => isStorable(text as string))) return undefined;
   const age = olderThan === undefined ? undefined : milliseconds('olderThan', olderThan);
-  const criteria = { listener, eventId, name, states, olderThan: age };
+  const { delayed, limited, holdsKey, unadopted } = filter;
+  for (const [field, flag] of Object.entries({ delayed, limited, holdsKey, unadopted })) {
+    if (flag !== undefined && typeof flag !== 'boolean')
+      throw new TypeError(`The filter's ${field} must be true or false.`);
+  }
+  // Without tenants no delivery has a tenant's mark, and none waits for one.
+  if (unadopted && !tenants.areStored) return undefined;
+  const flags = { delayed, limited, holdsKey, unadopted: tenants.areStored ? unadopted : undefined };
+  const criteria = { listener, eventId, name, states, olderThan: age, ...flags };
   const tenant = tenantToList(tenants.tenancy, filter.tenant);
   if (tenant === false) return undefined;
   if (tenant === undefined) return tenants.areStored ? { ...criteria, plainKey: key } : { ...criteria, key };

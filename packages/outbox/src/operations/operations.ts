@@ -9,8 +9,9 @@ import { whole } from '../options.js';
 import { wakeKeys } from '../ordering/wake.js';
 import { FEATURES } from '../schema/adoption.js';
 import { State } from '../store/rows.js';
-import type { Action, Criteria, Reference, Store } from '../store/store.js';
+import type { Action, Criteria, Reference, Store, Tally } from '../store/store.js';
 import { criteriaOf, parseId, recordOf, STATES, statusOf, type Tenants } from './criteria.js';
+import { holdingListeners } from './holding.js';
 
 const BATCH = 500;
 const { pending, completed, dead, cancelled } = STATES;
@@ -18,6 +19,7 @@ const { pending, completed, dead, cancelled } = STATES;
 /** The states that each action may touch, and those that it does when the filter names no status. */
 const ACTIONS: Record<Action, { allowed: readonly State[]; usual: readonly State[] }> = {
   retry: { allowed: [State.SCHEDULED, ...dead, ...cancelled], usual: dead },
+  restore: { allowed: cancelled, usual: cancelled },
   cancel: { allowed: [...pending, ...dead], usual: [...pending, ...dead] },
   delete: { allowed: [...pending, ...completed, ...dead, ...cancelled], usual: [...completed, ...cancelled] },
 };
@@ -28,9 +30,17 @@ export function statusesOf(action: Action): Record<'allowed' | 'usual', Delivery
   return { allowed: named(ACTIONS[action].allowed), usual: named(ACTIONS[action].usual) };
 }
 
+/** Keeps a bulk change to what an operator was shown: what has matched since is left alone. */
+export interface Bounds {
+  readonly count: number;
+  readonly lastId: number;
+  /** When the last of them was published or, if it is dead or cancelled, became so. */
+  readonly lastAt: number;
+}
+
 /** What operations use of their outbox. */
 export interface OperationsHost {
-  readonly store: Pick<Store, 'records' | 'lines' | 'registry'>;
+  readonly store: Pick<Store, 'records' | 'lines' | 'registry' | 'permits'>;
   readonly database: Pick<Database, 'currentScope' | 'runtime'>;
   readonly sql: Pick<SqlDatabase, 'has'> | undefined;
   readonly directory: { refresh(): Promise<void>; forget(listener: string): Promise<void> };
@@ -86,42 +96,67 @@ export class Operations {
   private async criteriaOf(filter: DeliveryFilter): Promise<Criteria | undefined> {
     criteriaOf(filter, this.tenants);
     await this.host.ready();
-    return criteriaOf(filter, this.tenants);
+    const criteria = criteriaOf(filter, this.tenants);
+    if (criteria?.limited === undefined) return criteria;
+    return { ...criteria, holding: await holdingListeners(this.host.store) };
   }
 
-  async applyToOne(action: Action, id: string): Promise<boolean> {
-    const number = parseId(id);
-    return (
-      number !== undefined &&
-      (await this.apply(action, { ...this.own, id: number, states: ACTIONS[action].allowed })) > 0
-    );
-  }
-
-  async applyToAll(action: Action, filter: DeliveryFilter, options?: BulkOptions): Promise<number> {
+  /** How many match. It stops counting at `most`. */
+  async count(filter: DeliveryFilter, most: number): Promise<number> {
     const criteria = await this.criteriaOf(filter);
-    checkKnown('A bulk change', options, 'onProgress');
+    return criteria ? this.host.store.records.count(criteria, most) : 0;
+  }
+
+  /** What `applyToAll` would change now. */
+  async tally(action: Action, filter: DeliveryFilter): Promise<Tally[]> {
+    const criteria = await this.affectedBy(action, filter);
+    return criteria ? this.host.store.records.tally(criteria) : [];
+  }
+
+  private async affectedBy(action: Action, filter: DeliveryFilter): Promise<Criteria | undefined> {
+    const criteria = await this.criteriaOf(filter);
     const { allowed, usual } = ACTIONS[action];
     const states = criteria?.states?.filter((state) => allowed.includes(state)) ?? usual;
-    return criteria && states.length > 0 ? this.apply(action, { ...criteria, states }, options) : 0;
+    return criteria && states.length > 0 ? { ...criteria, states } : undefined;
+  }
+
+  /** With `status`, only if the delivery still has it. */
+  async applyToOne(action: Action, id: string, status?: DeliveryStatus): Promise<boolean> {
+    const number = parseId(id);
+    const states = ACTIONS[action].allowed.filter((state) => status === undefined || statusOf(state) === status);
+    if (number === undefined || states.length === 0) return false;
+    return (await this.apply(action, { ...this.own, id: number, states })) > 0;
+  }
+
+  async applyToAll(action: Action, filter: DeliveryFilter, options?: BulkOptions, bounds?: Bounds): Promise<number> {
+    const criteria = await this.affectedBy(action, filter);
+    checkKnown('A bulk change', options, 'onProgress');
+    const within = bounds && { before: bounds.lastId + 1, until: bounds.lastAt };
+    return criteria ? this.apply(action, { ...criteria, ...within }, options, bounds?.count) : 0;
   }
 
   /** Oldest first, so that deliveries which are brought back keep their order. */
-  private async apply(action: Action, criteria: Criteria, { onProgress }: BulkOptions = {}): Promise<number> {
+  private async apply(
+    action: Action,
+    criteria: Criteria,
+    { onProgress }: BulkOptions = {},
+    most = Infinity,
+  ): Promise<number> {
     await this.host.ready();
     const { records } = this.host.store;
     let count = 0;
-    for (let batch: Reference[] | undefined; !batch || batch.length === BATCH;) {
-      batch = await records.references({ ...criteria, after: batch?.at(-1)?.id }, BATCH);
+    for (let batch: Reference[] | undefined; count < most && (!batch || batch.length === BATCH);) {
+      batch = await records.references({ ...criteria, after: batch?.at(-1)?.id }, Math.min(BATCH, most - count));
       if (batch.length === 0) break;
       const ids = batch.map(({ id }) => id);
       count += await records.apply(action, ids, criteria.states ?? []);
-      await this.wakeAfterCommit(batch, action === 'retry');
+      await this.wakeAfterCommit(batch, action === 'retry' || action === 'restore');
       onProgress?.(count);
     }
     return count;
   }
 
-  /** Lets the deliveries behind changed ones go on. With `ready`, the changed ones are claimable themselves. */
+  /** Lets the deliveries behind changed ones go on. With `ready`, relays must look at the changed ones too. */
   private wakeAfterCommit(changed: readonly Reference[], ready: boolean): Promise<void> {
     const { store, announcer } = this.host;
     return this.afterCommit(async () => {

@@ -2,7 +2,7 @@ import { prefixOf, tenantIn } from '../codec/tenant-text.js';
 import type { DeliveryCounts, ListenerStats, OutboxStats, TenantStats } from '../delivery.js';
 import { readLedger } from '../limits/ledger.js';
 import type { StateCount, TenantCount } from '../store/counts.js';
-import { State } from '../store/rows.js';
+import { IN_QUEUE, State } from '../store/rows.js';
 import type { Store } from '../store/store.js';
 import { statusOf } from './criteria.js';
 
@@ -26,9 +26,6 @@ interface Waits {
     readonly since: number;
   };
 }
-
-/** The states of a row that waits only to be claimed, or for a row that does. */
-const IN_QUEUE: readonly State[] = [State.READY, State.QUEUED, State.PARKED];
 
 export async function statsOf(store: Store, request: StatsRequest): Promise<OutboxStats> {
   const { registry, permits } = store;

@@ -20,6 +20,9 @@ export const State = {
 } as const;
 export type State = (typeof State)[keyof typeof State];
 
+/** The states of a row that waits only to be claimed, or for a row that does. */
+export const IN_QUEUE: readonly State[] = [State.READY, State.QUEUED, State.PARKED];
+
 /**
  * How a delivery is linked to crashes. Expiry of its lease sets the low bit, and counts an attempt if that was clear:
  * so a suspect that was claimed again but had not started is not charged twice.

@@ -187,13 +187,32 @@ export interface Criteria {
   readonly prefix?: string;
   /** A key as its publisher gave it, whatever the tenant. */
   readonly plainKey?: string;
+  /** Finished by this time; if it is unfinished, published by this time. */
+  readonly until?: number;
+  readonly delayed?: boolean;
+  readonly limited?: boolean;
+  /** With `limited`, the listeners that are at their limit. */
+  readonly holding?: readonly string[];
+  readonly holdsKey?: boolean;
+  readonly unadopted?: boolean;
 }
 
 /** The key and context of a delivery that is given its tenant. */
 export type Reassignment = Pick<Row, 'id' | 'key' | 'context'>;
 
 export type Reference = Pick<Row, 'id' | 'listener' | 'key'>;
-export type Action = 'retry' | 'cancel' | 'delete';
+export type Action = 'retry' | 'restore' | 'cancel' | 'delete';
+
+/** The rows of one event name. */
+export interface Tally {
+  readonly name: string;
+  readonly count: number;
+  /** How many have a `place` that is still ahead. */
+  readonly ahead: number;
+  readonly lastId: number;
+  /** The least `until` that they all meet. */
+  readonly lastAt: number;
+}
 
 /** What operators see and change. */
 export interface Records {
@@ -201,7 +220,10 @@ export interface Records {
   find(criteria: Criteria, limit: number): Promise<Row[]>;
   /** Oldest first. */
   references(criteria: Criteria, limit: number): Promise<Reference[]>;
-  /** Acts on those of the rows that are still in one of the states. */
+  /** It stops at `most`. */
+  count(criteria: Criteria, most: number): Promise<number>;
+  tally(criteria: Criteria): Promise<Tally[]>;
+  /** Acts on those of the rows that are still in one of the states, and for `restore` are not yet due. */
   apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number>;
   /** The rows that were stored without `tenancy`, oldest first. */
   unadopted(after: number, limit: number): Promise<Row[]>;

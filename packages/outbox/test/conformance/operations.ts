@@ -55,6 +55,57 @@ export function operations(bed) {
     await expect(app.outbox.purge({ listner: 'a' })).rejects.toThrow("unknown option 'listner'");
   });
 
+  it('finds exactly what each figure of the stats counts', async () => {
+    const app = await bed.open({ relay: {} });
+    await app.outbox.listen('sms', { id: 'sms', limit: { rate: { max: 1, per: '1d' } } }, () => {});
+    await app.outbox.listen('mail', { id: 'mail', retry: { maxAttempts: 1 } }, () => fail('down'));
+    await app.outbox.listen(
+      'hook',
+      { id: 'hook', retry: { initialDelay: '1h', maxDelay: '1h', strategy: 'fixed' } },
+      () => fail('down'),
+    );
+    await app.publishAll('sms', ['sent', 'limited', 'limited']);
+    await app.publish('sms', 'timer', { delay: '1h' });
+    await app.publish('mail', 'holder', { key: 'k' });
+    await app.publish('mail', 'behind', { key: 'k' });
+    await app.publish('mail', 'dead');
+    await app.publish('hook', 'backing off');
+    await app.outbox.drain();
+    const payloads = async (filter) => (await app.outbox.find(filter)).map(({ payload }) => payload);
+    await until(async () => {
+      expect(await app.outbox.stats()).toMatchObject({ pending: 5, delayed: 1, limited: 2, blockedKeys: 1 });
+      expect(await payloads({ limited: true })).toEqual(['limited', 'limited']);
+      expect(await payloads({ status: 'pending', delayed: false, limited: false })).toEqual(['backing off', 'behind']);
+    });
+    expect(await payloads({ delayed: true })).toEqual(['timer']);
+    expect(await payloads({ holdsKey: true, key: 'k' })).toEqual(['holder']);
+    expect(await payloads({ status: 'dead', holdsKey: false, unadopted: false })).toEqual(['dead']);
+    expect(await payloads({ unadopted: true })).toEqual([]);
+    await expect(app.outbox.cancelAll({ delayed: 'false' })).rejects.toThrow('delayed must be true or false');
+    expect(await app.outbox.cancelAll({ listener: 'sms', delayed: false })).toBe(2);
+    expect(await payloads({ listener: 'sms', status: 'pending' })).toEqual(['timer']);
+  });
+
+  it('puts a cancelled delivery back for its own time, unless that has passed', async () => {
+    const app = await bed.open();
+    const got: string[] = [];
+    await app.outbox.listen('e', { id: 'l' }, (payload) => void got.push(payload));
+    await app.publish('e', 'soon', { key: 'k', delay: '1m' });
+    await app.publish('e', 'later', { key: 'k', delay: '1h' });
+    const [later, soon] = await app.outbox.find();
+    expect(await app.outbox.restore(later.id)).toBe(false);
+    await app.outbox.cancelAll({});
+    await app.engine.advanceTime('2m');
+    expect([await app.outbox.restore(soon.id), await app.outbox.restore(later.id)]).toEqual([false, true]);
+    expect(await app.outbox.find({ delayed: true })).toEqual([later]);
+    await app.publish('e', 'now', { key: 'k' });
+    await app.outbox.drain();
+    expect(got).toEqual(['now']);
+    await app.engine.advanceTime('1h');
+    await app.outbox.drain();
+    expect(got).toEqual(['now', 'later']);
+  });
+
   it('finds a key across listeners and statuses, in pages', async () => {
     const app = await bed.open();
     for (const id of ['a', 'b']) await app.collect('e', { id });

@@ -1,6 +1,6 @@
 import { plainKeyOf, tenantIn } from '../../codec/tenant-text.js';
-import { State, Suspicion, type Row } from '../rows.js';
-import type { Action, Criteria, Reassignment, Records, Reference } from '../store.js';
+import { IN_QUEUE, State, Suspicion, type Row } from '../rows.js';
+import type { Action, Criteria, Reassignment, Records, Reference, Tally } from '../store.js';
 import { type MemoryRow, type MemoryTable } from './memory-table.js';
 
 export class MemoryRecords implements Records {
@@ -18,17 +18,44 @@ export class MemoryRecords implements Records {
     return this.matching(criteria).slice(0, limit);
   }
 
+  async count(criteria: Criteria, most: number): Promise<number> {
+    return Math.min(this.matching(criteria).length, most);
+  }
+
+  async tally(criteria: Criteria): Promise<Tally[]> {
+    const now = this.now();
+    const tallies = new Map<string, Tally>();
+    for (const { id, name, place, finishedAt, publishedAt } of this.matching(criteria)) {
+      const { count = 0, ahead = 0, lastAt = 0 } = tallies.get(name) ?? {};
+      tallies.set(name, {
+        name,
+        count: count + 1,
+        ahead: ahead + Number(place > now),
+        lastId: id,
+        lastAt: Math.max(lastAt, finishedAt ?? publishedAt),
+      });
+    }
+    return [...tallies.values()];
+  }
+
   private matching({
     before = Infinity,
     after = 0,
     states,
     olderThan,
+    until = Infinity,
     prefix,
     plainKey,
     keys,
+    delayed,
+    limited,
+    holding = [],
+    holdsKey,
+    unadopted,
     ...exact
   }: Criteria): MemoryRow[] {
-    const latest = olderThan === undefined ? Infinity : this.now() - olderThan;
+    const now = this.now();
+    const latest = Math.min(until, olderThan === undefined ? Infinity : now - olderThan);
     const fields = Object.entries(exact).filter(([, value]) => value !== undefined);
     const rows = exact.id === undefined ? [...this.table.rows.values()] : this.table.withIds([exact.id]);
     return rows.filter(
@@ -40,6 +67,10 @@ export class MemoryRecords implements Records {
         (prefix === undefined || row.context?.startsWith(prefix)) &&
         (keys?.includes(row.key as string) ?? true) &&
         (plainKey === undefined || plainKeyOf(row) === plainKey) &&
+        is(delayed, row.state === State.SCHEDULED && row.place > now) &&
+        is(limited, row.state === State.HELD || (IN_QUEUE.includes(row.state) && holding.includes(row.listener))) &&
+        is(holdsKey, row.state === State.DEAD && row.key !== null) &&
+        (unadopted === undefined || unadopted === isUnadopted(row)) &&
         fields.every(([field, value]) => row[field as keyof Row] === value),
     );
   }
@@ -57,12 +88,16 @@ export class MemoryRecords implements Records {
 
   async apply(action: Action, ids: readonly number[], states: readonly State[]): Promise<number> {
     const now = this.now();
-    const rows = this.table.withIds(ids).filter((row) => states.includes(row.state));
+    const rows = this.table
+      .withIds(ids)
+      .filter((row) => states.includes(row.state) && (action !== 'restore' || row.dueAt > now));
     for (const row of rows) {
       if (action === 'delete') {
         this.table.delete(row);
       } else if (action === 'cancel') {
         this.table.update(row, { state: State.CANCELLED, finishedAt: now });
+      } else if (action === 'restore') {
+        this.table.update(row, { state: State.SCHEDULED, place: row.dueAt, finishedAt: null });
       } else {
         this.table.update(row, {
           state: State.READY,
@@ -80,4 +115,8 @@ export class MemoryRecords implements Records {
 
 function isUnadopted({ context }: Row): boolean {
   return tenantIn(context) === undefined;
+}
+
+function is(wanted: boolean | undefined, actual: boolean): boolean {
+  return wanted === undefined || wanted === actual;
 }

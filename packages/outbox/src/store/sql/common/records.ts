@@ -1,12 +1,14 @@
 import { TENANT_MARK } from '@oncommit/core/internal';
 import { list, raw, sql, type Sql } from '@oncommit/sql/internal/schema';
-import { State, Suspicion, type Row } from '../../rows.js';
-import type { Action, Criteria, Reassignment, Records, Reference } from '../../store.js';
+import { IN_QUEUE, State, Suspicion, type Row } from '../../rows.js';
+import type { Action, Criteria, Reassignment, Records, Reference, Tally } from '../../store.js';
 import { CONTENT, SUMMARY, toRow } from './columns.js';
 import { endsWith, startsWith } from './prefixes.js';
-import { DEAD, numbers, READY, SCHEDULED, Tables } from './tables.js';
+import { DEAD, HELD, numbers, READY, SCHEDULED, Tables } from './tables.js';
 
 export const RECORD = sql`${SUMMARY}, ${CONTENT}, state, listener, error, finished_at`;
+
+const CHANGED_AT = raw('COALESCE(finished_at, published_at)');
 
 export const UNADOPTED = sql`(context IS NULL OR NOT ${startsWith(raw('context'), TENANT_MARK)})`;
 
@@ -37,9 +39,30 @@ export abstract class SqlRecords extends Tables implements Records {
     }));
   }
 
+  async count(criteria: Criteria, most: number): Promise<number> {
+    const [row] = await this.select(
+      sql`SELECT count(*) AS total FROM (SELECT 1 AS one FROM ${this.matching(criteria)} LIMIT ${raw(most)}) found`,
+    );
+    return Number(row?.total);
+  }
+
+  async tally(criteria: Criteria): Promise<Tally[]> {
+    const rows = await this.select(sql`SELECT name, count(*) AS total,
+        count(CASE WHEN place > ${this.now} THEN 1 END) AS ahead, max(id) AS last_id, max(${CHANGED_AT}) AS last_at
+      FROM ${this.matching(criteria)} GROUP BY name`);
+    return rows.map((row) => ({
+      name: row.name as string,
+      count: Number(row.total),
+      ahead: Number(row.ahead),
+      lastId: Number(row.last_id),
+      lastAt: Number(row.last_at),
+    }));
+  }
+
   /** A table and a WHERE clause. */
   protected matching(criteria: Criteria, table = this.deliveries): Sql {
     const { id, before, after, states, listener, eventId, name, key, olderThan, prefix, plainKey } = criteria;
+    const { until, delayed, limited, holding = [], holdsKey, unadopted } = criteria;
     const stated = [
       raw('1 = 1'),
       id !== undefined && sql`id = ${id}`,
@@ -54,7 +77,12 @@ export abstract class SqlRecords extends Tables implements Records {
       plainKey !== undefined &&
         sql`(ordering_key = ${plainKey} OR ${endsWith(raw('ordering_key'), TENANT_MARK + plainKey)})`,
       prefix !== undefined && startsWith(raw('context'), prefix),
-      olderThan !== undefined && sql`COALESCE(finished_at, published_at) <= ${this.now} - ${olderThan}`,
+      olderThan !== undefined && sql`${CHANGED_AT} <= ${this.now} - ${olderThan}`,
+      until !== undefined && sql`${CHANGED_AT} <= ${raw(until)}`,
+      is(delayed, sql`(state = ${SCHEDULED} AND place > ${this.now})`),
+      is(limited, waitsForLimit(holding)),
+      is(holdsKey, sql`(state = ${DEAD} AND ordering_key IS NOT NULL)`),
+      is(unadopted, UNADOPTED),
     ].filter((condition) => condition !== false);
     const conditions = list(stated, ' AND ');
     const inOneLine = listener !== undefined && key !== undefined && states?.every((state) => state <= State.DEAD);
@@ -92,4 +120,18 @@ export abstract class SqlRecords extends Tables implements Records {
       attempts = CASE WHEN state = ${SCHEDULED} THEN attempts ELSE 0 END, due_at = ${now}, finished_at = NULL,
       suspicion = ${raw(Suspicion.NONE)}, state = ${READY}`;
   }
+
+  /** What putting a cancelled row back assigns. It joins its line when it is due. */
+  protected readonly restored = sql`place = due_at, finished_at = NULL, state = ${SCHEDULED}`;
+}
+
+/** The condition or its opposite, or false if neither is asked for. */
+function is(wanted: boolean | undefined, condition: Sql): Sql | false {
+  return wanted !== undefined && (wanted ? condition : sql`NOT ${condition}`);
+}
+
+function waitsForLimit(holding: readonly string[]): Sql {
+  if (holding.length === 0) return sql`(state = ${HELD})`;
+  const listeners = list(holding.map((id) => sql`${id}`));
+  return sql`(state = ${HELD} OR (state IN (${numbers(IN_QUEUE)}) AND listener IN (${listeners})))`;
 }

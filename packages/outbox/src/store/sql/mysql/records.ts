@@ -8,6 +8,8 @@ export class MysqlRecords extends SqlRecords {
   protected readonly actions: Actions = {
     retry: (ids, states) => sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET ${this.retried}
       WHERE id IN (${numbers(ids)}) AND state IN (${states})`,
+    restore: (ids, states) => sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY) SET ${this.restored}
+      WHERE id IN (${numbers(ids)}) AND state IN (${states}) AND due_at > ${this.now}`,
     cancel: (ids, states) => sql`UPDATE ${this.deliveries} FORCE INDEX (PRIMARY)
       SET finished_at = ${this.now}, state = ${CANCELLED} WHERE id IN (${numbers(ids)}) AND state IN (${states})`,
     delete: (ids, states) => sql`DELETE ${this.deliveries} FROM ${this.deliveries} FORCE INDEX (PRIMARY)

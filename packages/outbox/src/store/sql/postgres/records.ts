@@ -8,6 +8,8 @@ export class PostgresRecords extends SqlRecords {
   protected readonly actions: Actions = {
     retry: (ids, states) => sql`UPDATE ${this.deliveries} SET ${this.retried}
       WHERE id = ${anyOf(ids)} AND 0 + state IN (${states})`,
+    restore: (ids, states) => sql`UPDATE ${this.deliveries} SET ${this.restored}
+      WHERE id = ${anyOf(ids)} AND 0 + state IN (${states}) AND due_at > ${this.now}`,
     cancel: (ids, states) => sql`UPDATE ${this.deliveries} SET finished_at = ${this.now}, state = ${CANCELLED}
       WHERE id = ${anyOf(ids)} AND 0 + state IN (${states})`,
     delete: (ids, states) => sql`DELETE FROM ${this.deliveries} WHERE id = ${anyOf(ids)} AND 0 + state IN (${states})`,

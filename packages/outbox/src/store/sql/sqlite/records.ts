@@ -11,6 +11,8 @@ export class SqliteRecords extends SqlRecords {
   protected readonly actions: Actions = {
     retry: (ids, states) => sql`UPDATE ${this.deliveries} SET ${this.retried}
       WHERE id IN (${each(ids)}) AND 0 + state IN (${states})`,
+    restore: (ids, states) => sql`UPDATE ${this.deliveries} SET ${this.restored}
+      WHERE id IN (${each(ids)}) AND 0 + state IN (${states}) AND due_at > ${this.now}`,
     cancel: (ids, states) => sql`UPDATE ${this.deliveries} SET finished_at = ${this.now}, state = ${CANCELLED}
       WHERE id IN (${each(ids)}) AND 0 + state IN (${states})`,
     delete: (ids, states) =>
