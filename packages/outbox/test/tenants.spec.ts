@@ -1,5 +1,5 @@
 import { NonRetryableError, TransactionContext } from '@oncommit/core';
-import { deadLetterOf, Idempotent } from '@oncommit/outbox';
+import { deadLetterOf, Idempotent, outboxSchemaSql } from '@oncommit/outbox';
 import { describeWith } from '@test/support/servers';
 import { until } from '@test/support/waiting';
 import { range, useBed } from './bed';
@@ -112,6 +112,32 @@ for (const kind of ['postgres', 'mysql', 'sqlite', 'memory']) {
       });
       await expect(outbox.stats({ tenant: '' })).rejects.toThrow(/is empty/);
       await expect(outbox.stats({ tenat: 'a' } as object)).rejects.toThrow(/tenat/);
+    });
+
+    bed.itWithSql('counts the same before and after the indexes are added to tables that are in use', async () => {
+      const tables = { tablePrefix: 'late_' };
+      for (const statement of outboxSchemaSql(kind as 'sqlite', { ...tables, to: 4 }))
+        await bed.database.query(statement);
+      const app = await open({}, { ...tables, migrate: false });
+      expect(bed.logs).toEqual(kind === 'postgres' ? [] : [expect.stringContaining('migrate --print --missing')]);
+      await app.collect('e');
+      await withTenant('a', () => app.publishAll('e', ['5h', '5h', 0, 0], (delay) => ({ delay })));
+      const [last, , , timer] = await app.outbox.find();
+      await app.outbox.cancel(last.id).then(() => app.outbox.purge());
+      await app.outbox.retry(timer.id);
+
+      const figuresOf = async ({ outbox, engine }) => {
+        await engine.advanceTime('1h');
+        const all = [await outbox.stats(), await outbox.stats({ tenant: 'a' })];
+        all.push(...(await outbox.stats({ perTenant: true })).tenants);
+        return all.map(({ pending, delayed, oldestAge }) => [pending, delayed, Math.round(oldestAge / 3_600_000)]);
+      };
+      expect(await figuresOf(app)).toEqual(Array(3).fill([3, 1, 1]));
+      await app.close();
+      const migrated = await open({}, tables);
+      expect(await figuresOf(migrated)).toEqual(Array(3).fill([3, 1, 1]));
+      await migrated.publish('e');
+      expect(Number((await migrated.outbox.find())[0].id)).toBeGreaterThan(Number(last.id));
     });
 
     it.each([

@@ -26,7 +26,7 @@ import { Schedules } from '../schedules/schedules.js';
 import { MemoryScheduleStore } from '../schedules/store/memory/memory-store.js';
 import { SqlScheduleStore } from '../schedules/store/sql-store.js';
 import { Timers } from '../schedules/timers.js';
-import { outboxSchema } from '../store/sql/outbox-schema.js';
+import { outboxSchema, tenantedOutboxSchema } from '../store/sql/outbox-schema.js';
 import { Adoption } from '../schema/adoption.js';
 import { tablesOn } from '../schema/tables.js';
 import { memoryStore } from '../store/memory/memory-store.js';
@@ -146,7 +146,7 @@ export class Engine {
 
   private async prepare(): Promise<void> {
     this.discover?.();
-    await this.install(outboxSchema);
+    await this.install(this.adopter ? tenantedOutboxSchema : outboxSchema);
     await this.outside(async () => {
       if (this.adopter) await this.adoption.require('tenants', 'A tenant');
       await this.recordLocal();

@@ -20,7 +20,7 @@ export {
   type SqlValue,
 } from '@oncommit/sql/internal/schema';
 export { TransactionalMap } from '../store/memory/transactional-map.js';
-export { outboxSchema } from '../store/sql/outbox-schema.js';
+export { outboxSchema, outboxSchemaOf } from '../store/sql/outbox-schema.js';
 export { engineOn, type Engine } from '../engine/engine.js';
 export type { Interceptor } from '../relay/run/runner.js';
 export type { ListenerDefinition } from '../listeners/listener.js';

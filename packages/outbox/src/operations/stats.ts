@@ -1,4 +1,3 @@
-import { prefixOf, tenantIn } from '../codec/tenant-text.js';
 import type { DeliveryCounts, ListenerStats, OutboxStats, TenantStats } from '../delivery.js';
 import { readLedger } from '../limits/ledger.js';
 import type { StateCount, TenantCount } from '../store/counts.js';
@@ -33,6 +32,7 @@ export async function statsOf(store: Store, request: StatsRequest): Promise<Outb
   const recorded = new Map((await registry.listeners()).map((row) => [row.id, row]));
   const relays = (await registry.relays()).filter((relay) => !relay.expired);
   const byListener = groupBy(stored, ({ listener }) => listener);
+  const waiting = unadopted?.filter(({ state }) => statusOf(state) === 'pending');
   const waits = new Map<string, Waits>();
   const listeners: ListenerStats[] = [];
   // A retired listener shows for as long as it has deliveries.
@@ -48,13 +48,13 @@ export async function statsOf(store: Store, request: StatsRequest): Promise<Outb
       paused,
       attended,
       ...countsOf(byListener.get(id) ?? [], waits, limit !== undefined),
-      ...(unadopted && { unadopted: unadopted.get(id) ?? 0 }),
+      ...(waiting && { unadopted: sumOf(waiting.filter(({ listener }) => listener === id)) }),
     });
   }
   const hasLimits = listeners.some(({ limited }) => limited !== undefined);
   return {
     ...countsOf(stored, waits, hasLimits),
-    ...(unadopted && { unadopted: [...unadopted.values()].reduce((sum, count) => sum + count, 0) }),
+    ...(waiting && { unadopted: sumOf(waiting) }),
     listeners,
     relays: relays.map(({ id, listeners, startedAt, seenAt }) => ({
       id,
@@ -69,20 +69,21 @@ export async function statsOf(store: Store, request: StatsRequest): Promise<Outb
 async function count(
   { counts }: Store,
   { tenant, perTenant, hasTenants }: StatsRequest,
-): Promise<{ stored: StateCount[]; byTenant: TenantCount[]; unadopted?: Map<string, number> }> {
+): Promise<{ stored: StateCount[]; byTenant: TenantCount[]; unadopted?: StateCount[] }> {
   if (tenant === false) return { stored: [], byTenant: [] };
   if (tenant !== undefined) {
-    const prefix = prefixOf(tenant);
-    const stored = await counts.ofTenant(prefix);
-    return { stored, byTenant: stored.map((row) => ({ ...row, prefix })) };
+    const stored = await counts.ofTenant(tenant);
+    return { stored, byTenant: stored.map((row) => ({ ...row, tenant })) };
   }
-  const stored = await counts.all();
-  if (!hasTenants) return { stored, byTenant: [] };
-  return { stored, byTenant: perTenant ? await counts.byTenant() : [], unadopted: await counts.unadopted() };
+  if (!hasTenants) return { stored: await counts.all(), byTenant: [] };
+  if (!perTenant) return { stored: await counts.all(), byTenant: [], unadopted: await counts.unadopted() };
+  const stored = await counts.byTenant();
+  const isUnadopted = (row: TenantCount): boolean => row.tenant === undefined;
+  return { stored, byTenant: stored.filter((row) => !isUnadopted(row)), unadopted: stored.filter(isUnadopted) };
 }
 
 function tenantsOf(stored: TenantCount[], waits: ReadonlyMap<string, Waits>, hasLimits: boolean): TenantStats[] {
-  const byName = groupBy(stored, ({ prefix }) => tenantIn(prefix) ?? '');
+  const byName = groupBy(stored, ({ tenant }) => tenant ?? '');
   return [...byName.keys()]
     .sort()
     .map((name) => ({ tenant: name || null, ...countsOf(byName.get(name) ?? [], waits, hasLimits) }));
@@ -100,17 +101,22 @@ function countsOf(stored: StateCount[], waits: ReadonlyMap<string, Waits>, hasLi
     oldestAge: 0,
   };
   let limited = 0;
-  for (const { listener, state, count, keyed, delayed, age } of stored) {
+  for (const { listener, state, count, delayed, age } of stored) {
     const { debounce = 0, limit } = waits.get(listener) ?? {};
     counts[statusOf(state)] += count;
     if (state === State.SCHEDULED) counts.delayed += delayed;
-    if (state === State.DEAD) counts.blockedKeys += keyed;
+    // A dead delivery that holds no key is stored as `SKIPPED`.
+    if (state === State.DEAD) counts.blockedKeys += count;
     if (state === State.HELD || (limit?.holding && IN_QUEUE.includes(state))) limited += limit ? count : 0;
     else if (state < State.DEAD) {
       counts.oldestAge = Math.max(counts.oldestAge, Math.min(age, limit?.since ?? age) - debounce);
     }
   }
   return hasLimits ? { ...counts, limited } : counts;
+}
+
+function sumOf(stored: readonly StateCount[]): number {
+  return stored.reduce((sum, { count }) => sum + count, 0);
 }
 
 function groupBy<Row>(rows: readonly Row[], nameOf: (row: Row) => string): Map<string, Row[]> {

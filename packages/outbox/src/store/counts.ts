@@ -1,12 +1,10 @@
 import type { State } from './rows.js';
 
-/** The rows of one listener that are in one state. */
+/** Rows of one listener that are in one state. A store may split them over several of these. */
 export interface StateCount {
   readonly listener: string;
   readonly state: State;
   readonly count: number;
-  /** How many have a key. Needed only for `DEAD`. */
-  readonly keyed: number;
   /** How many have a `place` that is still ahead. Needed only for `SCHEDULED`. */
   readonly delayed: number;
   /** Milliseconds since the first of them fell due. Negative if none has. Needed only for pending and running rows. */
@@ -14,16 +12,15 @@ export interface StateCount {
 }
 
 export interface TenantCount extends StateCount {
-  /** How their `context` starts. */
-  readonly prefix: string;
+  /** Null for no tenant, and undefined for what was stored without `tenancy`. */
+  readonly tenant: string | null | undefined;
 }
 
 export interface Counts {
   all(): Promise<StateCount[]>;
-  /** The rows whose `context` starts with `prefix`. */
-  ofTenant(prefix: string): Promise<StateCount[]>;
-  /** All rows but those that were stored without `tenancy`. */
+  ofTenant(tenant: string | null): Promise<StateCount[]>;
+  /** The rows that were stored without `tenancy`. */
+  unadopted(): Promise<StateCount[]>;
+  /** All rows. */
   byTenant(): Promise<TenantCount[]>;
-  /** For each listener that has any, how many of its pending rows were stored without `tenancy`. */
-  unadopted(): Promise<Map<string, number>>;
 }

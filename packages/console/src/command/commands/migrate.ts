@@ -1,5 +1,13 @@
 import { OutboxSchemaError } from '@oncommit/outbox';
-import { engineOf, installSchema, missingSql, type DialectName, type SqlDatabase } from '@oncommit/outbox/internal';
+import {
+  engineOf,
+  installSchema,
+  missingSql,
+  outboxSchemaOf,
+  type DialectName,
+  type SchemaComponent,
+  type SqlDatabase,
+} from '@oncommit/outbox/internal';
 import { COMPONENTS, oncommitSchemaSql } from '../../schema.js';
 import { usageError } from '../input/arguments.js';
 import type { Command, Invocation } from './invocation.js';
@@ -24,7 +32,7 @@ export const migrate: Command = {
 async function install(invocation: Invocation): Promise<void> {
   const db = await connect(invocation, true);
   const versions = [];
-  for (const component of COMPONENTS) {
+  for (const component of await componentsOf(db)) {
     invocation.terminal.progress(`Migrating the ${component.name} tables`);
     const { version, shortfall } = await installSchema(db, component);
     if (shortfall !== undefined) throw new OutboxSchemaError(shortfall);
@@ -44,9 +52,15 @@ function allStatements(invocation: Invocation): string[] {
 async function missingStatements(invocation: Invocation): Promise<string[]> {
   const db = await connect(invocation, false);
   const statements = [];
-  for (const component of COMPONENTS) statements.push(...(await missingSql(db, component)));
+  for (const component of await componentsOf(db)) statements.push(...(await missingSql(db, component)));
   // Each component creates the schema and the table of versions, which they share.
   return [...new Set(statements)];
+}
+
+/** Tables that have tenants get one more migration. */
+async function componentsOf(db: SqlDatabase): Promise<SchemaComponent[]> {
+  const outbox = await outboxSchemaOf(db);
+  return COMPONENTS.map((component) => (component.name === outbox.name ? outbox : component));
 }
 
 async function connect(invocation: Invocation, migrate: boolean): Promise<SqlDatabase> {

@@ -1,7 +1,6 @@
-import { tenantIn, withoutCaptured } from '../../codec/tenant-text.js';
+import { tenantIn } from '../../codec/tenant-text.js';
 import type { Counts, StateCount, TenantCount } from '../counts.js';
-import { State } from '../rows.js';
-import type { MemoryRow, MemoryTable } from './memory-table.js';
+import type { MemoryTable } from './memory-table.js';
 
 export class MemoryCounts implements Counts {
   constructor(
@@ -9,43 +8,30 @@ export class MemoryCounts implements Counts {
     private readonly now: () => number,
   ) {}
 
-  async all(): Promise<StateCount[]> {
-    return this.count(() => '');
+  all(): Promise<StateCount[]> {
+    return this.byTenant();
   }
 
-  async ofTenant(prefix: string): Promise<StateCount[]> {
-    return this.count((row) => (row.context?.startsWith(prefix) ? prefix : null));
+  async ofTenant(tenant: string | null): Promise<StateCount[]> {
+    return (await this.byTenant()).filter((count) => count.tenant === tenant);
+  }
+
+  async unadopted(): Promise<StateCount[]> {
+    return (await this.byTenant()).filter((count) => count.tenant === undefined);
   }
 
   async byTenant(): Promise<TenantCount[]> {
-    return this.count(withoutCaptured);
-  }
-
-  async unadopted(): Promise<Map<string, number>> {
-    const counts = new Map<string, number>();
-    for (const { listener, state, context } of this.table.rows.values()) {
-      const isPending = state < State.DEAD && state !== State.RUNNING;
-      if (isPending && tenantIn(context) === undefined) counts.set(listener, (counts.get(listener) ?? 0) + 1);
-    }
-    return counts;
-  }
-
-  /** Leaves out the rows for which `prefixOf` gives null. */
-  private count(prefixOf: (row: MemoryRow) => string | null): TenantCount[] {
     const now = this.now();
     const counts = new Map<string, TenantCount>();
-    for (const row of this.table.rows.values()) {
-      const prefix = prefixOf(row);
-      if (prefix === null) continue;
-      const { listener, state, key, place, publishedAt } = row;
-      const group = JSON.stringify([prefix, listener, state]);
-      const { count = 0, keyed = 0, delayed = 0, age = -Infinity } = counts.get(group) ?? {};
+    for (const { listener, state, context, place, publishedAt } of this.table.rows.values()) {
+      const tenant = tenantIn(context);
+      const group = JSON.stringify({ tenant, listener, state });
+      const { count = 0, delayed = 0, age = -Infinity } = counts.get(group) ?? {};
       counts.set(group, {
-        prefix,
+        tenant,
         listener,
         state,
         count: count + 1,
-        keyed: keyed + Number(key !== null),
         delayed: delayed + Number(place > now),
         age: Math.max(age, now - (place || publishedAt)),
       });

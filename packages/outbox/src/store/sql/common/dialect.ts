@@ -12,5 +12,9 @@ export interface StoreDialect {
   qualifyRoutines(ddl: Ddl): string[];
   /** Adds the groups of deliveries, and the tables of limits. */
   addLimits(ddl: Ddl): string[];
+  /** Adds what the dialect needs to count all deliveries quickly. */
+  indexCounts(ddl: Ddl): string[];
+  /** The same for counting by tenant. */
+  indexTenants(ddl: Ddl): string[];
   store(db: SqlDatabase, settings: StoreSettings): Store;
 }

@@ -1,7 +1,7 @@
 import type { StoreDialect } from '../common/dialect.js';
 import { SqlTenantClaims } from '../common/tenant-claims.js';
 import { MysqlBursts } from './bursts.js';
-import { MysqlCounts } from './counts.js';
+import { indexTenants, MysqlCounts } from './counts.js';
 import { MysqlGroups } from './groups.js';
 import { MysqlIdempotencyKeys } from './idempotency-keys.js';
 import { MysqlIntake } from './intake.js';
@@ -17,6 +17,8 @@ export const mysql: StoreDialect = {
   createTables,
   qualifyRoutines: () => [],
   addLimits,
+  indexCounts: () => [],
+  indexTenants,
   store: (db, settings) => ({
     intake: new MysqlIntake(db, settings),
     queue: new MysqlQueue(db, settings),

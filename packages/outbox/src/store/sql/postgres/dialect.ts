@@ -19,6 +19,8 @@ export const postgres: StoreDialect = {
   createTables,
   qualifyRoutines: (ddl) => ddl.qualified(routines),
   addLimits,
+  indexCounts: () => [],
+  indexTenants: () => [],
   store: (db, settings) => ({
     intake: new PostgresIntake(db, settings),
     queue: new PostgresQueue(db, settings),

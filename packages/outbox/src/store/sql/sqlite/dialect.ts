@@ -4,7 +4,7 @@ import { SqlRegistry } from '../common/registry.js';
 import { deliveriesWithPartialIndexes, smallTables } from '../common/schema.js';
 import { SqlTenantClaims } from '../common/tenant-claims.js';
 import { SqliteBursts } from './bursts.js';
-import { SqliteCounts } from './counts.js';
+import { indexCounts, indexTenants, SqliteCounts } from './counts.js';
 import { SqliteGroups } from './groups.js';
 import { SqliteIdempotencyKeys } from './idempotency-keys.js';
 import { SqliteIntake } from './intake.js';
@@ -17,6 +17,8 @@ export const sqlite: StoreDialect = {
   createTables: (ddl) => [...deliveriesWithPartialIndexes(ddl), ...smallTables(ddl)],
   qualifyRoutines: () => [],
   addLimits: (ddl) => [...limitTables(ddl), addGroupColumn(ddl), partialGroupIndex(ddl)],
+  indexCounts,
+  indexTenants,
   store: (db, settings) => ({
     intake: new SqliteIntake(db, settings),
     queue: new SqliteQueue(db, settings),

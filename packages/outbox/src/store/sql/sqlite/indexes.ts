@@ -4,7 +4,7 @@ import { RUNNING, SKIPPED } from '../common/tables.js';
 /** The names for INDEXED BY. A queue's statistics are too stale to leave the choice of index open. */
 export function indexesOf(
   db: SqlDatabase,
-): Record<'ready' | 'scheduled' | 'line' | 'held' | 'completed' | 'grouped', Sql> {
+): Record<'ready' | 'scheduled' | 'line' | 'held' | 'completed' | 'grouped' | 'counted' | 'tenants', Sql> {
   const index = (name: string): Sql => db.identifier(`${db.ddl.prefix}deliveries_${name}`);
   return {
     ready: index('ready'),
@@ -13,6 +13,8 @@ export function indexesOf(
     held: index('held'),
     completed: index('completed'),
     grouped: index('grouped'),
+    counted: index('counted'),
+    tenants: index('tenants'),
   };
 }
 
