@@ -21,9 +21,9 @@ const standIn = (orm, connectionToken) => ({
 const ways = {
   own: async (orm) => (text) => orm.transaction((tx) => orm.insert(tx, text)),
 
-  async oncommit(orm) {
+  async oncommit(orm, options?) {
     const { Transactional, TransactionalModule } = require('@oncommit/core');
-    const adapter = orm.adapter();
+    const adapter = orm.adapter(options);
     @Injectable()
     class Rows {
       @Transactional()
@@ -34,6 +34,8 @@ const ways = {
     const rows = (await start([TransactionalModule.register({ adapters: adapter })], Rows)).get(Rows);
     return (text) => rows.add(text);
   },
+
+  'oncommit with prepare': (orm) => ways.oncommit(orm, { prepare: true }),
 
   async 'nestjs-cls'(orm) {
     const { ClsPluginTransactional, Transactional, TransactionHost } = require('@nestjs-cls/transactional');

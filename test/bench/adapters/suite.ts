@@ -6,6 +6,7 @@ import { createDatabase } from '../../support/databases';
 import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 
 const POOL_SIZE = 10;
+const PREPARED = 'oncommit with prepare';
 const TARGET = 'at least 0.95x own, and 1x nestjs-cls';
 
 const TABLES = {
@@ -19,7 +20,8 @@ export default async function adapters(wanted) {
     const orm = parse(entry).name;
     const { dialects, peers } = require(join(__dirname, 'contenders', entry));
     for (const dialect of dialects) {
-      if (wanted(`${orm} on ${dialect}`)) await measure(orm, dialect, ['oncommit', ...peers]);
+      const ours = dialect === 'postgres' ? ['oncommit', PREPARED] : ['oncommit'];
+      if (wanted(`${orm} on ${dialect}`)) await measure(orm, dialect, [...ours, ...peers]);
     }
   }
 }

@@ -1,7 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { Inject, Injectable, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
-import { DataSource } from 'typeorm';
+import { DataSource, EntitySchema } from 'typeorm';
 import { rateOf, serve } from '../harness';
 
 /** One more than the concurrency, since oncommit keeps a connection spare. Every contender gets the same. */
@@ -10,11 +10,29 @@ const SELECT = 'SELECT id, value FROM bench_row WHERE id = $1';
 const INSERT = 'INSERT INTO bench_row (value) VALUES ($1)';
 const JOINED_CALLS = 20_000;
 
+const id = { type: Number, primary: true, generated: true } as const;
+const Customer = new EntitySchema<any>({ name: 'bench_customer', columns: { id, name: { type: String } } });
+const Account = new EntitySchema<any>({
+  name: 'bench_account',
+  columns: { id, balance: { type: Number } },
+  relations: { customer: { type: 'many-to-one', target: 'bench_customer', joinColumn: { name: 'customer_id' } } },
+});
+const Row = new EntitySchema<any>({ name: 'bench_row', columns: { id, value: { type: Number } } });
+
 const statements = {
   select: (db, n) => db.query(SELECT, [1 + (n % 1000)]),
   insert: (db, n) => db.query(INSERT, [n]),
   async five(db, n) {
     for (const kind of ['select', 'insert', 'select', 'insert', 'select']) await statements[kind](db, n);
+  },
+  /** Two finds, one of them with a join, an update and two inserts, all built by TypeORM. */
+  async entities(db, n) {
+    const id = 1 + (n % 1000);
+    await db.findOneBy(Customer, { id });
+    const [account] = await db.find(Account, { where: { id }, relations: { customer: true } });
+    await db.update(Account, { id }, { balance: account.balance + 1 });
+    await db.insert(Row, { value: n });
+    await db.insert(Row, { value: -n });
   },
 };
 
@@ -38,7 +56,8 @@ async function decoratedService(Transactional, imports, token, clientOf) {
   return { transaction: (work) => service.transaction(work), nothing: () => service.nothing() };
 }
 
-const open = (url) => new DataSource({ type: 'postgres', url, poolSize: POOL_SIZE }).initialize();
+const open = (url) =>
+  new DataSource({ type: 'postgres', url, poolSize: POOL_SIZE, entities: [Customer, Account, Row] }).initialize();
 
 function providing(dataSource) {
   @Module({ providers: [{ provide: DataSource, useValue: dataSource }], exports: [DataSource] })
@@ -47,13 +66,15 @@ function providing(dataSource) {
 }
 
 const libraries = {
-  async oncommit(url) {
+  async oncommit(url, options?) {
     const { Transactional, TransactionalModule } = require('@oncommit/core');
     const { TypeOrmTransactionAdapter } = require('@oncommit/typeorm');
     const dataSource = await open(url);
-    const module = TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource) });
+    const module = TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource, options) });
     return decoratedService(Transactional, [providing(dataSource), module], DataSource, (source) => source.manager);
   },
+
+  'oncommit with prepare': (url) => libraries.oncommit(url, { prepare: true }),
 
   async 'hand-written TypeORM'(url) {
     const dataSource = await open(url);

@@ -18,7 +18,7 @@ export async function open({ dialect, url, poolSize }) {
   const [client, rows] = openers[dialect](url, poolSize);
   return {
     client,
-    adapter: () => new (require('@oncommit/drizzle').DrizzleTransactionAdapter)(client),
+    adapter: (options) => new (require('@oncommit/drizzle').DrizzleTransactionAdapter)(client, options),
     clsAdapter(drizzleInstanceToken) {
       const { TransactionalAdapterDrizzleOrm } = require('@nestjs-cls/transactional-adapter-drizzle-orm');
       return new TransactionalAdapterDrizzleOrm({ drizzleInstanceToken });

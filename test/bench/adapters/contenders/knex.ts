@@ -6,7 +6,7 @@ export async function open({ dialect, url, poolSize }) {
   const client = require('knex')({ client: driver, connection: url, pool: { max: poolSize } });
   return {
     client,
-    adapter: () => new (require('@oncommit/knex').KnexTransactionAdapter)(client),
+    adapter: (options) => new (require('@oncommit/knex').KnexTransactionAdapter)(client, options),
     insert: (db, text) => db('bench_rows').insert({ text }),
     transaction: (work) => client.transaction(work),
     close: () => client.destroy(),

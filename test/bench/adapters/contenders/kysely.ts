@@ -11,7 +11,7 @@ export async function open({ dialect, url, poolSize }) {
   });
   return {
     client,
-    adapter: () => new (require('@oncommit/kysely').KyselyTransactionAdapter)(client),
+    adapter: (options) => new (require('@oncommit/kysely').KyselyTransactionAdapter)(client, options),
     insert: (db, text) => db.insertInto('bench_rows').values({ text }).execute(),
     transaction: (work) => client.transaction().execute(work),
     close: () => client.destroy(),

@@ -11,7 +11,7 @@ export async function open({ dialect, url, poolSize }) {
   const orm = await MikroORM.init({ clientUrl: url, pool: { max: poolSize }, entities: [Row] });
   return {
     client: orm.em,
-    adapter: () => new (require('@oncommit/mikro-orm').MikroOrmTransactionAdapter)(orm),
+    adapter: (options) => new (require('@oncommit/mikro-orm').MikroOrmTransactionAdapter)(orm, options),
     // Either kind of transaction flushes it before the commit.
     insert: async (em, text) => void em.create(Row, { text }),
     transaction: (work) => orm.em.transactional(work),

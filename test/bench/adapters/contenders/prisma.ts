@@ -7,7 +7,7 @@ export async function open({ dialect, url, poolSize, version = 7 }) {
   const client = createPrisma({ version, dialect, url, poolSize });
   return {
     client,
-    adapter: () => new (require('@oncommit/prisma').PrismaTransactionAdapter)(client),
+    adapter: (options) => new (require('@oncommit/prisma').PrismaTransactionAdapter)(client, options),
     clsAdapter: (prismaInjectionToken) =>
       new (require('@nestjs-cls/transactional-adapter-prisma').TransactionalAdapterPrisma)({ prismaInjectionToken }),
     // On MySQL, `create` reads the row back in a second statement.

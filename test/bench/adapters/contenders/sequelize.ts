@@ -7,7 +7,7 @@ export async function open({ url, poolSize }) {
   const Row = client.define('row', { text: DataTypes.STRING }, { tableName: 'bench_rows', timestamps: false });
   return {
     client,
-    adapter: () => new (require('@oncommit/sequelize').SequelizeTransactionAdapter)(client),
+    adapter: (options) => new (require('@oncommit/sequelize').SequelizeTransactionAdapter)(client, options),
     insert: (db, text) => Row.create({ text }, db === client ? undefined : { transaction: db }),
     transaction: (work) => client.transaction(work),
     close: () => client.close(),
