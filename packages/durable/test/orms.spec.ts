@@ -4,7 +4,7 @@ import { DurableRuns } from '@oncommit/durable';
 import { Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
-import * as orms from '../../workflow/test/support/orms';
+import * as orms from '@test/support/orms';
 import { fail, Job } from './support/bed';
 
 const TIME = { postgres: 'timestamp', mysql: 'datetime', sqlite: 'datetime' };

@@ -4,7 +4,7 @@ import { Outbox } from '@oncommit/outbox';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { startSilentProxy } from '@test/support/silent-proxy';
 import { until } from '@test/support/waiting';
-import * as orms from '../../workflow/test/support/orms';
+import * as orms from '@test/support/orms';
 
 const DUE = new Date('2026-07-01T12:00:00Z');
 /** A fail-over, and then an INSERT that the server gets, so that the next try waits for that session to be ended. */

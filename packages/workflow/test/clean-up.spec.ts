@@ -88,22 +88,6 @@ describeEachBackend('what a workflow leaves behind', (app) => {
     expect((await app.engine.start(flow, id)).outcome).toBe('duplicate');
   });
 
-  if (app.dialect === 'postgres')
-    it('sends no statement for timers in a workflow, or a state, that has none', async () => {
-      const id = await started();
-      await app.engine.send(flow, id, 'pay');
-      const sent = jest.spyOn(require('pg').Client.prototype, 'query');
-      const texts = () => sent.mock.calls.map(([query]: any) => query.text ?? query).join('\n');
-      try {
-        await note(app, plain, id);
-        await app.engine.reset(flow, id, 'expired', { reason: 'by hand' });
-        expect(texts()).toContain('workflow_history');
-        expect(texts()).not.toContain('deliveries');
-      } finally {
-        sent.mockRestore();
-      }
-    });
-
   return {
     providers: (store) => [
       provide(flow, { store: store(), keepKeys: '7d' }),

@@ -5,7 +5,7 @@ import { OutboxModule } from '@oncommit/outbox';
 import { defineWorkflow, tableStore, WorkflowEngine, WorkflowModule } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { provide } from './support/app';
-import * as orms from './support/orms';
+import * as orms from '@test/support/orms';
 
 // The `process` of a test is a copy, and only the real one moves the time zone.
 const { env } = runInThisContext('process');

@@ -2,7 +2,7 @@ import { TransactionManager } from '@oncommit/core';
 import { Outbox, outboxSchemaSql } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
-import * as orms from '../../../workflow/test/support/orms';
+import * as orms from '@test/support/orms';
 import { useBed } from '../bed';
 
 const YEARLY = { id: "o'Brien ✓", cron: '0 0 1 1 *', timeZone: 'Europe/Berlin', event: 'report', overlap: 'skip' };

@@ -6,10 +6,13 @@ import type { DialectName, Dialects, TableDialect } from './statements/table-dia
 
 export const DIALECTS: Dialects<TableDialect> = { postgres: postgresTables, mysql: mysqlTables, sqlite: sqliteTables };
 
-/** The statement in the dialect's placeholder style. */
-export function render(statement: Sql, dialect: DialectName): { text: string; parameters: unknown[] } {
+/** The statement in the dialect's placeholder style. Its values are added to `parameters`, after any that are there. */
+export function render(
+  statement: Sql,
+  dialect: DialectName,
+  parameters: unknown[] = [],
+): { text: string; parameters: unknown[] } {
   const { bind } = DIALECTS[dialect];
-  const parameters: unknown[] = [];
   return { text: textOf(statement, (value) => bind(value, parameters)), parameters };
 }
 

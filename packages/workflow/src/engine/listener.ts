@@ -4,6 +4,7 @@ import { ownerOf, uuidOf, type ListenerDefinition } from '@oncommit/outbox/inter
 import { eventName } from '../definition/chart.js';
 import type { StepCause } from '../definition/step.js';
 import { EndlessChainError, EntityNotFoundError, quote, WorkflowSetupError } from '../errors.js';
+import { claimOf } from '../journal/journal.js';
 import { receive } from '../step/receive.js';
 import type { Operation, Run } from '../step/run.js';
 import { recover, wake } from '../step/wake.js';
@@ -114,7 +115,7 @@ async function step(
   operation: Operation,
   progress: Progress,
 ): Promise<void> {
-  const { event, seed = idempotencyKey } = scheduled.kind === 'event' ? scheduled.message : {};
+  const { event, key, seed = idempotencyKey } = scheduled.kind === 'event' ? scheduled.message : {};
   const delivery = { attempt, signal, seed, uuidOf };
   try {
     await workflow.step({
@@ -122,6 +123,7 @@ async function step(
       cause,
       event,
       delivery,
+      first: scheduled.kind === 'event' ? claimOf(key) : 'notes',
       operation: (run) => operation((progress.run = run)),
     });
   } catch (error) {

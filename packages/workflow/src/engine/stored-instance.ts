@@ -4,12 +4,12 @@ import { encodeValue, type Engine } from '@oncommit/outbox/internal';
 import type { Rejected, Transitioned, WorkflowDefinition } from '../definition/define-workflow.js';
 import type { EntityId } from '../definition/step.js';
 import { EntityNotFoundError, quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
-import type { Journal } from '../journal/journal.js';
-import type { Address } from '../sql/dialect.js';
+import type { FirstQuestion, Journal, Notes, Prefetch } from '../journal/journal.js';
+import type { Address, Rider } from '../sql/dialect.js';
 import type { Deferred, Instance, Message, NewEntry, Visit, Wakeup } from '../step/instance.js';
 import { START_KEY } from '../step/message.js';
 import { copyOf } from '../stores/changes.js';
-import type { WorkflowStore } from '../stores/store.js';
+import { LOCK_WITH, type WorkflowStore } from '../stores/store.js';
 import { atomically } from './atomically.js';
 import { DELIVERY_NAMES, entityLabel, listenerId, storedId } from './names.js';
 import type { WorkflowModuleOptions } from './options.js';
@@ -42,22 +42,35 @@ export class StoredInstance implements Instance {
     readonly id: EntityId,
     public entity: object,
     private readonly locked: boolean,
+    private readonly prefetch?: Prefetch,
   ) {
     this.at = { workflow: context.definition.name, entityId: String(id) };
   }
 
-  static async open(context: WorkflowContext, id: EntityId, lock: boolean): Promise<StoredInstance> {
+  /** For a query, which takes no lock. */
+  static async read(context: WorkflowContext, id: EntityId): Promise<StoredInstance> {
+    storedId(context.definition.name, id);
+    const entity = await load(context, id, false);
+    return new StoredInstance(context, context.store.getId?.(entity) ?? id, entity, false);
+  }
+
+  /** For a step, which must then ask its `first` question before any other. */
+  static async lock(context: WorkflowContext, id: EntityId, first?: FirstQuestion): Promise<StoredInstance> {
     const { definition, store, journal } = context;
     const text = storedId(definition.name, id);
-    if (lock && !store.locks && !(await journal.lock(text)) && !store.external) {
+    const expires = typeof first === 'object' && isExpiring(context, first.key);
+    const prefetch = first && journal.prefetch?.({ workflow: definition.name, entityId: text }, first, expires);
+    if (!store.locks && !(await journal.lock(text, prefetch?.rider)) && !store.external) {
       throw new StaleSnapshotError(
         `${entityLabel(definition.name, id)} has had a step since this transaction first read from the database, which its ` +
           'store would not see. Run the transaction again, use READ COMMITTED, or lock in load() and set `locks`.',
       );
     }
-    const entity = await load(context, id, lock);
-    const instance = new StoredInstance(context, store.getId?.(entity) ?? id, entity, lock);
-    if (lock && journal.enter) await journal.enter(instance.at);
+    const entity = await load(context, id, true, prefetch?.rider);
+    const instance = new StoredInstance(context, store.getId?.(entity) ?? id, entity, true, prefetch);
+    // Records are kept under the store's spelling of the id, such as a UUID in lower case.
+    if (instance.at.entityId !== text) await prefetch?.cancel();
+    if (journal.enter) await journal.enter(instance.at, prefetch);
     return instance;
   }
 
@@ -98,8 +111,8 @@ export class StoredInstance implements Instance {
     return atomically(this.context.outbox.database, SAVEPOINT, work, keep);
   }
 
-  claim(key: string): Promise<boolean> {
-    return this.context.journal.claim(this.at, key, this.context.keepKeys !== undefined && key !== START_KEY);
+  async claim(key: string): Promise<boolean> {
+    return this.prefetch?.takeClaim?.(key) ?? this.context.journal.claim(this.at, key, isExpiring(this.context, key));
   }
 
   release(key: string): Promise<void> {
@@ -107,7 +120,7 @@ export class StoredInstance implements Instance {
   }
 
   async visit(): Promise<Visit | undefined> {
-    return (await this.context.journal.read(this.at, this.locked)).visit;
+    return (await this.notes()).visit;
   }
 
   setVisit(visit: Visit): Promise<void> {
@@ -115,7 +128,7 @@ export class StoredInstance implements Instance {
   }
 
   async deferred(): Promise<readonly Deferred[]> {
-    return (await this.context.journal.read(this.at, this.locked)).deferred ?? [];
+    return (await this.notes()).deferred ?? [];
   }
 
   setDeferred(events: readonly Deferred[]): Promise<void> {
@@ -169,6 +182,10 @@ export class StoredInstance implements Instance {
     await this.context.onHookError(error, { workflow: this.at.workflow, id: this.id, hook });
   }
 
+  private async notes(): Promise<Notes> {
+    return this.prefetch?.takeNotes?.() ?? this.context.journal.read(this.at, this.locked);
+  }
+
   private async publish(event: EventDefinition, payload: unknown): Promise<void> {
     await this.context.outbox.database.runtime.events.publish(event, payload, { key: this.at.entityId });
   }
@@ -178,13 +195,23 @@ export function cancelTimers(outbox: Engine, { workflow, entityId }: Address): P
   return outbox.withdraw(listenerId(workflow), { key: entityId, name: DELIVERY_NAMES.timer });
 }
 
+function isExpiring({ keepKeys }: WorkflowContext, key: string): boolean {
+  return keepKeys !== undefined && key !== START_KEY;
+}
+
 async function storedState({ store }: WorkflowContext, id: EntityId): Promise<unknown> {
   const entity: object | null | undefined = await store.load(id, { lock: true });
   return entity && store.getState(entity);
 }
 
-async function load({ definition, store }: WorkflowContext, id: EntityId, lock: boolean): Promise<object> {
-  const entity: object | null | undefined = await store.load(id, { lock });
+async function load(
+  { definition, store }: WorkflowContext,
+  id: EntityId,
+  lock: boolean,
+  rider?: Rider,
+): Promise<object> {
+  const entity: object | null | undefined = await ((rider && store[LOCK_WITH]?.(id, rider)) ??
+    store.load(id, { lock }));
   if (entity) return entity;
   throw new EntityNotFoundError(
     `${entityLabel(definition.name, id)} does not exist. Check the id, or create it first.`,

@@ -2,9 +2,11 @@ import { causesOf, Plan, type Database, type Scope } from '@oncommit/core/intern
 import { retryLoop, RetrySchedule } from '@oncommit/resilience/internal';
 import type { EntityId } from '../definition/step.js';
 import { quote, WorkflowSetupError } from '../errors.js';
+import type { FirstQuestion } from '../journal/journal.js';
 import type { Behaviour } from '../step/behaviour.js';
 import { start } from '../step/commands.js';
 import { complete } from '../step/complete.js';
+import { START_KEY } from '../step/message.js';
 import type { SendResult } from '../step/results.js';
 import { Run, type Operation } from '../step/run.js';
 import type { StepDelivery } from '../step/step-keys.js';
@@ -19,6 +21,8 @@ export interface Request extends Pick<StepDiagnostic, 'cause' | 'event'> {
   /** Replaces `operation` when a handler asks this of its own entity, and so does not learn the outcome. */
   readonly queued?: Operation;
   readonly delivery?: StepDelivery;
+  /** What `operation` starts with, which can then share the round trip of the lock. */
+  readonly first?: FirstQuestion | undefined;
 }
 
 /** Whatever the module's defaults say, a step is all or nothing, and writes. */
@@ -77,7 +81,12 @@ export class StoredWorkflow {
         );
       }
       const entity = await store.create(fields, definition.config.initial);
-      return this.lockAndRun({ id: store.getId?.(entity) ?? entity.id, cause: 'start', operation });
+      return this.lockAndRun({
+        id: store.getId?.(entity) ?? entity.id,
+        cause: 'start',
+        operation,
+        first: { key: START_KEY },
+      });
     };
     const diagnostic = { workflow: definition.name, id: undefined, cause: 'start' } as const;
     return traced(diagnostic, () => this.transact(creating));
@@ -85,8 +94,7 @@ export class StoredWorkflow {
 
   /** Looks at an entity without locking it. Whatever guards write meanwhile is rolled back. */
   query<T>(id: EntityId, read: (run: Run) => Promise<T>): Promise<T> {
-    const reading = async (): Promise<T> =>
-      read(new Run(this.behaviour, await StoredInstance.open(this.context, id, false)));
+    const reading = async (): Promise<T> => read(new Run(this.behaviour, await StoredInstance.read(this.context, id)));
     return atomically(this.database, this.queryPlan, reading, () => false);
   }
 
@@ -100,9 +108,10 @@ export class StoredWorkflow {
     );
   }
 
-  private async lockAndRun({ id, operation, queued = operation, delivery }: Request): Promise<SendResult> {
+  private async lockAndRun({ id, operation, queued = operation, delivery, first }: Request): Promise<SendResult> {
     const scope = this.database.currentScope() as Scope;
-    const instance = await this.lock(id);
+    // A step inside another may have to wait for it, and must not hold its key meanwhile.
+    const instance = await this.lock(id, isInsideStep(scope) ? undefined : first);
     const run = new Run(this.behaviour, instance, delivery);
     for (let outer = scope.parent; outer; outer = outer.parent) {
       const enclosing = running.get(outer);
@@ -119,13 +128,17 @@ export class StoredWorkflow {
     return complete(run, operation);
   }
 
-  private async lock(id: EntityId): Promise<StoredInstance> {
+  private async lock(id: EntityId, first: FirstQuestion | undefined): Promise<StoredInstance> {
     try {
-      return await StoredInstance.open(this.context, id, true);
+      return await StoredInstance.lock(this.context, id, first);
     } catch (error) {
       if (causesOf(error).some((cause) => this.database.adapter.isConflict(cause)))
         this.lockConflicts.add(error as object);
       throw error;
     }
   }
+}
+
+function isInsideStep({ parent }: Scope): boolean {
+  return parent !== undefined && (running.has(parent) || isInsideStep(parent));
 }

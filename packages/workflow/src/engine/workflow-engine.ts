@@ -7,7 +7,7 @@ import { checkKnown } from '@oncommit/resilience/internal';
 import type { WorkflowDefinition as Flow } from '../definition/define-workflow.js';
 import type { EventOf, PayloadArguments, StateOf } from '../definition/inference.js';
 import type { EntityId } from '../definition/step.js';
-import { newestFirst } from '../journal/journal.js';
+import { claimOf, newestFirst } from '../journal/journal.js';
 import { Listing } from '../listing/listing.js';
 import type { ListedEntity, ListOptions } from '../listing/page.js';
 import { machineOf, type Machine } from '../machine/machine.js';
@@ -15,7 +15,7 @@ import type { MachineOptions } from '../machine/machine-options.js';
 import type { Address } from '../sql/dialect.js';
 import { advance, reset, start } from '../step/commands.js';
 import type { HistoryEntry } from '../step/instance.js';
-import { sentMessage } from '../step/message.js';
+import { sentMessage, START_KEY } from '../step/message.js';
 import { available, can } from '../step/queries.js';
 import {
   accepted,
@@ -81,7 +81,7 @@ export class WorkflowEngine {
     const workflow = await this.registry.get(flow);
     return typeof entity === 'object' && entity
       ? workflow.create(entity)
-      : workflow.step({ id: entity, cause: 'start', operation: start });
+      : workflow.step({ id: entity, cause: 'start', operation: start, first: claimOf(START_KEY) });
   }
 
   /** Applies an event. A refusal is a result; a handler's error rolls the step back, and is thrown. */
@@ -94,7 +94,14 @@ export class WorkflowEngine {
     const workflow = await this.registry.get(flow);
     const message = await sentMessage(workflow.behaviour.chart, event, payload, options, checkPayload);
     const submit: Submit = (cause, operation, queued) =>
-      workflow.step({ id, cause, event: message.event, operation, queued });
+      workflow.step({
+        id,
+        cause,
+        event: message.event,
+        operation,
+        queued,
+        first: cause === 'event' ? claimOf(message.key) : undefined,
+      });
     return send(submit, message, options?.onError);
   }
 

@@ -1,5 +1,5 @@
 import { encodeValue } from '@oncommit/outbox/internal';
-import type { Address } from '../sql/dialect.js';
+import type { Address, Rider } from '../sql/dialect.js';
 import type { Deferred, HistoryEntry, NewEntry, Visit } from '../step/instance.js';
 import type { Arrival, ArrivalFilter } from './arrivals.js';
 
@@ -38,15 +38,33 @@ export interface HistoryFilter {
 
 export type Rejections = Pick<HistoryFilter, 'workflow' | 'prefix'>;
 
+/** What a step is going to ask the journal before any handler runs: to claim a key, or to read the latest notes. */
+export type FirstQuestion = { readonly key: string } | 'notes';
+
+export function claimOf(key: string | undefined): FirstQuestion | undefined {
+  return key === undefined ? undefined : { key };
+}
+
+/** A step's first question, asked in the round trip of its lock. Each answer is given once, and only if it holds. */
+export interface Prefetch {
+  readonly rider: Rider;
+  takeClaim?(key: string): boolean | undefined;
+  takeNotes?(): Notes | undefined;
+  /** Drops the answer, and frees a key that was claimed for it. */
+  cancel(): Promise<void>;
+}
+
 /** The engine's own records. Every write is part of the current transaction. */
 export interface Journal {
   /**
    * Holds an entity id until the transaction ends, for a store that cannot lock. It covers every workflow, since two of
    * them may save the same entity. Resolves to false if the transaction's plain reads would miss an earlier step.
    */
-  lock(entityId: string): Promise<boolean>;
+  lock(entityId: string, rider?: Rider): Promise<boolean>;
+  /** Undefined where the database cannot answer along with a lock. `expires` is as for `claim`. */
+  prefetch?(at: Address, question: FirstQuestion, expires: boolean): Prefetch | undefined;
   /** Called as a step starts, once it holds its entity. */
-  enter?(at: Address): Promise<void>;
+  enter?(at: Address, prefetch: Prefetch | undefined): Promise<void>;
   /** Answers false if the key is taken. A key that `expires` is stored with the time. */
   claim(at: Address, key: string, expires: boolean): Promise<boolean>;
   release(at: Address, key: string): Promise<void>;
@@ -62,6 +80,8 @@ export interface Journal {
   forget(at: Address): Promise<void>;
 
   record(at: Address, entry: NewEntry): Promise<void>;
+  /** Stores the entries that wait for COMMIT now, ahead of a statement that reads their table from outside. */
+  flushHistory?(): Promise<void>;
   /** Newest first. */
   history(at: Address, page: HistoryPage): Promise<HistoryEntry[]>;
   /** Refused events, newest first. */

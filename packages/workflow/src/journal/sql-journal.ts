@@ -1,6 +1,6 @@
 import { decodeValue, list, raw, sql, startsWith, type Sql, type SqlDatabase } from '@oncommit/outbox/internal';
 import { dialectNamed } from '../dialects/dialects.js';
-import type { Address, Integer, JournalQueries, NotesRow } from '../sql/dialect.js';
+import type { Address, Integer, JournalQueries, NotesRow, Rider } from '../sql/dialect.js';
 import { HISTORY, KEYS, NOTES, rowsOf } from '../sql/tables.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
 import { START_KEY } from '../step/message.js';
@@ -8,12 +8,15 @@ import type { Arrival, ArrivalFilter } from './arrivals.js';
 import {
   encodeRecord,
   type Cursor,
+  type FirstQuestion,
   type HistoryFilter,
   type HistoryPage,
   type MovableJournal,
   type Notes,
+  type Prefetch,
   type Rejections,
 } from './journal.js';
+import { PendingWrites } from './pending-writes.js';
 import { sqlArrivals } from './sql-arrivals.js';
 
 const COLUMNS = { visit: 'visit', deferred: 'held' } as const;
@@ -31,16 +34,44 @@ interface HistoryRow {
 /** The journal in the outbox's database. The statements here read the same in every dialect. */
 export class SqlJournal implements MovableJournal {
   private readonly queries: JournalQueries;
+  /** Its topics are the whole history, and each entity's notes. */
+  private readonly pending: PendingWrites;
 
   constructor(
     private readonly db: SqlDatabase,
     private readonly clockOffset: () => number,
   ) {
     this.queries = dialectNamed(db.dialect).journal(db);
+    this.pending = new PendingWrites(db);
   }
 
-  lock(entityId: string): Promise<boolean> {
-    return this.queries.lock(entityId);
+  lock(entityId: string, rider?: Rider): Promise<boolean> {
+    return this.queries.lock(entityId, rider);
+  }
+
+  prefetch(at: Address, question: FirstQuestion, expires: boolean): Prefetch | undefined {
+    const { riders } = this.queries;
+    if (!riders) return undefined;
+    if (question === 'notes') {
+      const rider = riders.latestNotes(at);
+      return {
+        rider,
+        takeNotes: () => {
+          const row = rider.take();
+          // The table does not have what an earlier step of this transaction has left for COMMIT.
+          return row && !this.pending.has(notesOf(at)) ? decodeNotes(row) : undefined;
+        },
+        cancel: async () => void rider.take(),
+      };
+    }
+    const rider = riders.claim(at, question.key, expires ? this.nowPlus(0) : undefined);
+    return {
+      rider,
+      takeClaim: (key) => (key === question.key ? rider.take() : undefined),
+      cancel: async () => {
+        if (rider.take()) await this.release(at, question.key);
+      },
+    };
   }
 
   claim({ workflow, entityId }: Address, key: string, expires: boolean): Promise<boolean> {
@@ -60,25 +91,29 @@ export class SqlJournal implements MovableJournal {
   }
 
   async read(at: Address, latest: boolean): Promise<Notes> {
-    const row = await (latest ? this.queries.latestNotes(at) : this.notesInSnapshot(at));
-    const decode = <Value>(text: string | null | undefined): Value | undefined =>
-      text ? (decodeValue(text) as Value) : undefined;
-    return { visit: decode(row?.visit), deferred: decode(row?.held) };
+    await this.pending.flush(notesOf(at));
+    return decodeNotes(await (latest ? this.queries.latestNotes(at) : this.notesInSnapshot(at)));
   }
 
   async write<Field extends keyof Notes>(at: Address, field: Field, value: Notes[Field]): Promise<void> {
-    await this.queries.writeNote(at, COLUMNS[field], encodeRecord(value));
+    this.pending.add(notesOf(at), this.queries.writeNote(at, COLUMNS[field], encodeRecord(value)));
   }
 
   async forget(at: Address): Promise<void> {
+    await this.pending.flush(notesOf(at));
     for (const table of [KEYS, NOTES])
       await this.db.query(sql`DELETE FROM ${this.db.table(table)} WHERE ${rowsOf(at)}`);
   }
 
   async record({ workflow, entityId }: Address, { outcome, ...entry }: NewEntry): Promise<void> {
     const { db } = this;
-    await db.query(sql`INSERT INTO ${db.table(HISTORY)} (workflow, entity_id, outcome, recorded_at, entry)
-      VALUES (${workflow}, ${entityId}, ${outcome}, ${db.now}, ${encodeRecord(entry)})`);
+    const insert = sql`INSERT INTO ${db.table(HISTORY)} (workflow, entity_id, outcome, recorded_at, entry)
+      VALUES (${workflow}, ${entityId}, ${outcome}, ${db.now}, ${encodeRecord(entry)})`;
+    this.pending.add(HISTORY, insert);
+  }
+
+  flushHistory(): Promise<void> {
+    return this.pending.flush(HISTORY);
   }
 
   history(at: Address, { limit, before }: HistoryPage): Promise<HistoryEntry[]> {
@@ -95,12 +130,14 @@ export class SqlJournal implements MovableJournal {
     );
   }
 
-  arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
+  async arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
+    await this.flushHistory();
     return sqlArrivals(this.db, filter);
   }
 
   async deleteEntries({ workflow, entityId, prefix, olderThan }: HistoryFilter, limit: number): Promise<number> {
     const { db } = this;
+    await this.flushHistory();
     // Naming every outcome lets the index find the old rows. So does a clock that is read once, in a subquery.
     const whose =
       entityId === undefined
@@ -127,6 +164,7 @@ export class SqlJournal implements MovableJournal {
   /** Both have records only if an instance without `tenancy` took a step after the first move. */
   async move(from: Address, to: Address): Promise<void> {
     const { db } = this;
+    await this.pending.flush(notesOf(to));
     const taken = await db.query<{ digest: string }>(sql`SELECT digest FROM ${db.table(KEYS)} WHERE ${rowsOf(to)}`);
     for (const { digest } of taken.rows) await this.release(from, digest);
     if (await this.notesInSnapshot(from)) await db.query(sql`DELETE FROM ${db.table(NOTES)} WHERE ${rowsOf(to)}`);
@@ -145,6 +183,7 @@ export class SqlJournal implements MovableJournal {
   }
 
   private async entries(where: Sql, limit: number): Promise<HistoryEntry[]> {
+    await this.flushHistory();
     const { rows } = await this.db.query<HistoryRow>(sql`SELECT id, workflow, entity_id, outcome, recorded_at, entry
       FROM ${this.db.table(HISTORY)} WHERE ${where} LIMIT ${raw(limit)}`);
     return rows.map(({ id, workflow, entity_id: entityId, outcome, recorded_at: at, entry }) => ({
@@ -156,6 +195,16 @@ export class SqlJournal implements MovableJournal {
       at: new Date(Number(at)),
     }));
   }
+}
+
+function notesOf({ workflow, entityId }: Address): string {
+  return JSON.stringify([workflow, entityId]);
+}
+
+function decodeNotes(row: NotesRow | undefined): Notes {
+  const decode = <Value>(text: string | null | undefined): Value | undefined =>
+    text ? (decodeValue(text) as Value) : undefined;
+  return { visit: decode(row?.visit), deferred: decode(row?.held) };
 }
 
 function within(prefix: string | undefined): Sql {

@@ -1,9 +1,19 @@
 import type { Database } from '@oncommit/core/internal';
 import { isOwn, prefixOf, qualify, tenantField, unqualify } from '@oncommit/outbox/internal';
-import type { Address } from '../sql/dialect.js';
+import type { Address, Rider } from '../sql/dialect.js';
 import type { HistoryEntry, NewEntry } from '../step/instance.js';
 import type { Arrival, ArrivalFilter } from './arrivals.js';
-import type { Cursor, HistoryFilter, HistoryPage, Journal, MovableJournal, Notes, Rejections } from './journal.js';
+import type {
+  Cursor,
+  FirstQuestion,
+  HistoryFilter,
+  HistoryPage,
+  Journal,
+  MovableJournal,
+  Notes,
+  Prefetch,
+  Rejections,
+} from './journal.js';
 
 /** Keeps each tenant's records apart, by storing an entity's id with its tenant. */
 export class TenantJournal implements Journal {
@@ -13,12 +23,19 @@ export class TenantJournal implements Journal {
   ) {}
 
   /** A step moves what its entity had before `tenancy`, since it holds the lock. */
-  async enter(at: Address): Promise<void> {
-    if (await this.isOwnFromBefore(at)) await this.stored.move?.(at, this.own(at));
+  async enter(at: Address, prefetch: Prefetch | undefined): Promise<void> {
+    if (!(await this.isOwnFromBefore(at))) return;
+    // Its answer took no account of the records that are about to move.
+    await prefetch?.cancel();
+    await this.stored.move?.(at, this.own(at));
   }
 
-  lock(entityId: string): Promise<boolean> {
-    return this.stored.lock(qualify(this.database, entityId));
+  lock(entityId: string, rider?: Rider): Promise<boolean> {
+    return this.stored.lock(qualify(this.database, entityId), rider);
+  }
+
+  prefetch(at: Address, question: FirstQuestion, expires: boolean): Prefetch | undefined {
+    return this.stored.prefetch?.(this.own(at), question, expires);
   }
 
   claim(at: Address, key: string, expires: boolean): Promise<boolean> {
@@ -48,6 +65,10 @@ export class TenantJournal implements Journal {
 
   record(at: Address, entry: NewEntry): Promise<void> {
     return this.stored.record(this.own(at), entry);
+  }
+
+  async flushHistory(): Promise<void> {
+    await this.stored.flushHistory?.();
   }
 
   async history(at: Address, page: HistoryPage): Promise<HistoryEntry[]> {

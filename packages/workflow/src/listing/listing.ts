@@ -55,6 +55,7 @@ export class Listing {
 
   async count(): Promise<Record<string, number>> {
     const { chart, index } = this;
+    if (this.only) await this.journal.flushHistory?.();
     const counts = new Map(chart.states.map(({ name }) => [String(name), 0]));
     for (const { state, count } of await (isTableIndex(index) ? index.count(this.only) : index.count())) {
       const name = String(state ?? chart.config.initial);
@@ -71,7 +72,10 @@ export class Listing {
     const state = await this.stateNamed(options?.state);
     const orUnset = state === chart.config.initial;
     const request = { workflow: chart.name, state, orUnset, limit: whole('limit', limit, 1, 1000), after };
-    if (joined) return this.withTenant(await joined.page(request, this.only));
+    if (joined) {
+      await this.journal.flushHistory?.();
+      return this.withTenant(await joined.page(request, this.only));
+    }
     const entities = await index.list(request.state, { orUnset: request.orUnset });
     return sortedPage(this.journal, this.withTenant([...entities]), this.prefix, request);
   }

@@ -36,10 +36,16 @@ export interface NotesRow {
 
 /** The journal's statements that differ between databases. `Journal` says what each is for. */
 export interface JournalQueries {
-  lock(entityId: string): Promise<boolean>;
+  lock(entityId: string, rider?: Rider): Promise<boolean>;
   /** Sees the latest committed row, or fails the transaction, whatever its snapshot holds. */
   latestNotes(at: Address): Promise<NotesRow | undefined>;
-  writeNote(at: Address, column: keyof NotesRow, value: string): Promise<void>;
+  writeNote(at: Address, column: keyof NotesRow, value: string): Sql;
+  /** Absent where one statement cannot both lock a row and write another. */
+  readonly riders?: {
+    /** `claimedAt` is given for a key that expires. */
+    claim(at: Address, key: string, claimedAt: Sql | undefined): Rider<boolean>;
+    latestNotes(at: Address): Rider<NotesRow>;
+  };
   /** Gives up to `limit` keys that have no time this one, and resolves to how many. */
   stampKeys(workflow: string, time: Sql, limit: number): Promise<number>;
   /** Deletes up to `limit` keys that were claimed no later than `cutoff`, and resolves to how many. */
@@ -47,6 +53,21 @@ export interface JournalQueries {
 }
 
 export type Row = Record<string, unknown>;
+
+export interface Statement {
+  readonly text: string;
+  readonly parameters: readonly unknown[];
+}
+
+/** A statement of the journal's that runs right after the one that locks an entity, in the same round trip. */
+export interface Rider<Answer = unknown> {
+  /** The statement to send in place of `lock`. It gives the same rows, with one more column. A rider runs once, so after that it is `lock` itself. */
+  attachTo(lock: Statement): Statement;
+  /** Takes that column out of the first row, as the answer. With no row the rider has not run. */
+  detachFrom(row: Row | undefined): void;
+  /** Gives the answer, once. */
+  take(): Answer | undefined;
+}
 
 /** A user's table, as `tableStore` hands it to a dialect. */
 export interface TableAccess {
@@ -60,12 +81,12 @@ export interface TableAccess {
   /** The columns that handlers get. */
   readonly selected: Sql;
   quote(identifier: string): Sql;
-  query<Result = Row>(statement: Sql): Promise<Result[]>;
+  query<Result = Row>(statement: Sql, rider?: Rider): Promise<Result[]>;
 }
 
 /** A user's table, whose values are read and written as the application's ORM does. */
 export interface EntityTable {
-  select(id: string, lock: boolean): Promise<Row[]>;
+  select(id: string, lock: boolean, rider?: Rider): Promise<Row[]>;
   /** Resolves to the id that the row has. `given` is the one among its values, if any. */
   insert(columns: Sql, values: Sql, given: unknown): Promise<unknown>;
   /** The SQL for each of the row's values. Only strings, numbers and null pass through every ORM unchanged. */

@@ -2,14 +2,20 @@ import type { Database } from '@oncommit/core/internal';
 import type { State } from '../state.js';
 import type { Chart } from '../definition/chart.js';
 import type { EntityId } from '../definition/step.js';
+import type { Rider } from '../sql/dialect.js';
 
 type Awaitable<Value> = Value | PromiseLike<Value>;
+
+/** @internal A symbol, since a user's store may have a method of any name. */
+export const LOCK_WITH = Symbol('lockWith');
 
 /* eslint-disable @typescript-eslint/no-explicit-any -- users' methods state the types of their own ids and states */
 /** Loads and saves the entities of a workflow. Its methods are called inside the step's transaction. */
 export interface WorkflowStore<Entity extends object = any> {
   /** `lock` is true for a step, and false for a query such as `can`. An id may arrive as a string. */
   load(id: any, options: { lock: boolean }): Awaitable<Entity | null | undefined>;
+  /** @internal As `load` with a lock, whose statement takes the rider along. */
+  [LOCK_WITH]?(id: EntityId, rider: Rider): Promise<Entity | undefined>;
   save(entity: Entity): unknown;
   /** `null` or `undefined` stands for the initial state. */
   getState(entity: Entity): State | null | undefined;

@@ -5,9 +5,10 @@ import type { State } from '../state.js';
 import type { EntityId } from '../definition/step.js';
 import { dialectNamed } from '../dialects/dialects.js';
 import { quote, WorkflowSetupError } from '../errors.js';
-import type { EntityTable, Row, WorkflowDialect } from '../sql/dialect.js';
+import type { EntityTable, Rider, Row, WorkflowDialect } from '../sql/dialect.js';
+import { queryWith } from '../sql/ride.js';
 import { changedFields, copyOf } from './changes.js';
-import { isSameId, type StoreFactory, type WorkflowStore } from './store.js';
+import { isSameId, LOCK_WITH, type StoreFactory, type WorkflowStore } from './store.js';
 import { TableIndex } from './table-index.js';
 
 export interface TableStoreOptions {
@@ -62,12 +63,12 @@ class TableStore implements WorkflowStore<Row> {
       id: this.quote(id),
       selected: columns ? this.quoteAll([...new Set([id, state, ...columns])]) : raw('*'),
       quote: (identifier) => this.quote(identifier),
-      query: (statement) => this.query(statement),
+      query: (statement, rider) => this.query(statement, rider),
     });
   }
 
-  async load(id: EntityId, { lock }: { lock: boolean }): Promise<Row | undefined> {
-    const [row, second] = await this.select(id, lock);
+  async load(id: EntityId, { lock }: { lock: boolean }, rider?: Rider): Promise<Row | undefined> {
+    const [row, second] = await this.select(id, lock, rider);
     if (!row) return undefined;
     if (second) throw this.setupError(`its column ${quote(this.id)} is not unique`);
     for (const column of [this.id, this.state]) {
@@ -75,6 +76,10 @@ class TableStore implements WorkflowStore<Row> {
     }
     this.stored.set(row, copyOf(row));
     return isSameId(id, row[this.id]) ? row : undefined;
+  }
+
+  [LOCK_WITH](id: EntityId, rider: Rider): Promise<Row | undefined> {
+    return this.load(id, { lock: true }, rider);
   }
 
   async save(row: Row): Promise<void> {
@@ -109,9 +114,9 @@ class TableStore implements WorkflowStore<Row> {
   }
 
   /** The id goes as text: every database converts that to the column's type, while a number would convert the column. */
-  private async select(id: EntityId, lock: boolean): Promise<Row[]> {
+  private async select(id: EntityId, lock: boolean, rider?: Rider): Promise<Row[]> {
     try {
-      return await this.table.select(String(id), lock);
+      return await this.table.select(String(id), lock, rider);
     } catch (error) {
       if (this.dialect.isMalformedId(error)) return [];
       throw error;
@@ -128,9 +133,8 @@ class TableStore implements WorkflowStore<Row> {
     return list(identifiers.map((identifier) => this.quote(identifier)));
   }
 
-  private async query<Result>(statement: Sql): Promise<Result[]> {
-    const { text, parameters } = render(statement, this.ddl.dialect);
-    return (await this.database.query<Result>(text, parameters)).rows;
+  private query<Result>(statement: Sql, rider?: Rider): Promise<Result[]> {
+    return queryWith(rider, this.database, render(statement, this.ddl.dialect)) as Promise<Result[]>;
   }
 
   private setupError(problem: string): WorkflowSetupError {

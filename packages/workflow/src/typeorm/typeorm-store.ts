@@ -12,10 +12,11 @@ import type { State } from '../state.js';
 import type { EntityId } from '../definition/step.js';
 import { dialectNamed } from '../dialects/dialects.js';
 import { quote, StaleSnapshotError, WorkflowSetupError } from '../errors.js';
-import type { WorkflowDialect } from '../sql/dialect.js';
-import { isSameId, type StoreFactory, type WorkflowStore } from '../stores/store.js';
+import type { Rider, WorkflowDialect } from '../sql/dialect.js';
+import { isSameId, LOCK_WITH, type StoreFactory, type WorkflowStore } from '../stores/store.js';
 import { TableIndex } from '../stores/table-index.js';
 import { Baseline } from './baseline.js';
+import { getOneWith } from './get-one-with.js';
 import { indexedTableOf } from './indexed-table.js';
 import { checkStateField, DroppedFields } from './misspellings.js';
 import { savedBySteps } from './state-change-subscriber.js';
@@ -83,8 +84,8 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     this.stateIndex = new TableIndex(database, indexedTableOf(dataSource, metadata, id, state));
   }
 
-  async load(id: EntityId, { lock }: { lock: boolean }): Promise<ObjectLiteral | undefined> {
-    const entity = await this.find(id, lock);
+  async load(id: EntityId, { lock }: { lock: boolean }, rider?: Rider): Promise<ObjectLiteral | undefined> {
+    const entity = await this.find(id, lock, rider);
     if (!entity || !isSameId(id, this.getId(entity))) return undefined;
     if (!(await this.loadRelations(entity))) {
       if (lock) throw this.stale(entity);
@@ -92,6 +93,10 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     }
     this.remember(entity);
     return entity;
+  }
+
+  [LOCK_WITH](id: EntityId, rider: Rider): Promise<ObjectLiteral | undefined> {
+    return this.load(id, { lock: true }, rider);
   }
 
   /** Writes only what changed, so that it cannot undo what a handler has written another way. */
@@ -135,12 +140,12 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     this.state.setEntityValue(entity, state);
   }
 
-  private async find(id: EntityId, lock: boolean): Promise<ObjectLiteral | null> {
+  private async find(id: EntityId, lock: boolean, rider: Rider | undefined): Promise<ObjectLiteral | null> {
     const query = this.select(id);
     const { step } = this.dialect.typeOrm;
     if (lock && step) query.setLock(step);
     try {
-      return await query.getOne();
+      return await (rider ? getOneWith(rider, query) : query.getOne());
     } catch (error) {
       if (this.dialect.isMalformedId(error)) return null;
       throw error;
@@ -150,7 +155,9 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
   private select(id: EntityId): SelectQueryBuilder<ObjectLiteral> {
     // As text: every database converts that to the column's type, while a number would convert the column.
     const value = this.id.transformer ? this.dataSource.driver.preparePersistentValue(id, this.id) : String(id);
-    return this.repository.createQueryBuilder('entity').where(`entity.${this.id.propertyPath} = :id`, { id: value });
+    // With `cache.alwaysEnabled`, a step would get an old row and take no lock.
+    const query = this.repository.createQueryBuilder('entity').cache(false);
+    return query.where(`entity.${this.id.propertyPath} = :id`, { id: value });
   }
 
   private remember(entity: ObjectLiteral): void {
@@ -162,7 +169,7 @@ class TypeOrmStore implements WorkflowStore<ObjectLiteral> {
     const { metadata } = this.repository;
     const { relations } = this.options;
     if (!relations && metadata.eagerRelations.length === 0) return true;
-    const full = await this.repository.findOne({ where: metadata.getEntityIdMap(entity), relations });
+    const full = await this.repository.findOne({ where: metadata.getEntityIdMap(entity), relations, cache: false });
     for (const relation of metadata.relations) {
       const value = full && relation.getEntityValue(full);
       if (full && value !== undefined) relation.setEntityValue(entity, value);

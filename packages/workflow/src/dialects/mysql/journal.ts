@@ -34,11 +34,9 @@ export function mysqlJournal(db: SqlDatabase): JournalQueries {
       return rows[0];
     },
 
-    async writeNote({ workflow, entityId }, column, value) {
-      await db.query(sql`
-        INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
-        ON DUPLICATE KEY UPDATE ${raw(column)} = VALUES(${raw(column)})`);
-    },
+    writeNote: ({ workflow, entityId }, column, value) => sql`
+      INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
+      ON DUPLICATE KEY UPDATE ${raw(column)} = VALUES(${raw(column)})`,
 
     stampKeys: (workflow, time, limit) =>
       sweep(sql`

@@ -1,6 +1,6 @@
 import { list, raw, sql, type Sql, type SqlValue } from '@oncommit/outbox/internal';
 import { Catalogue } from '../../sql/catalogue.js';
-import type { Columns, EntityTable, Row, TableAccess } from '../../sql/dialect.js';
+import type { Columns, EntityTable, Rider, Row, TableAccess } from '../../sql/dialect.js';
 import { PROBES, zonesOf } from '../../sql/time-zone.js';
 import { readInZone } from '../../sql/values.js';
 import { literalOf, type ColumnType } from './literals.js';
@@ -10,27 +10,28 @@ export class PostgresEntityTable implements EntityTable {
 
   constructor(private readonly table: TableAccess) {}
 
-  select(id: string, lock: boolean): Promise<Row[]> {
+  select(id: string, lock: boolean, rider?: Rider): Promise<Row[]> {
     const { table } = this;
     // Unlike FOR UPDATE, this lock lets other transactions insert rows that refer to the entity.
     const select = sql`
       SELECT ${table.selected} FROM ${table.sql} WHERE ${table.id} = ${id} ${raw(lock ? 'FOR NO KEY UPDATE' : '')}`;
     // With no zone of its own, the ORM reads dates as the driver does.
-    if (table.adapter.timeZone === undefined) return table.query(select);
-    return this.catalogue.select((columns) => this.selectWithDates(select, columns));
+    if (table.adapter.timeZone === undefined) return table.query(select, rider);
+    return this.catalogue.select((columns) => this.selectWithDates(select, columns, rider));
   }
 
   /**
    * Also fetches each date as text, since the driver's reading of it cannot be undone around a clock change. The text
    * comes through JSON, so that the statement still works after a migration has dropped the column.
    */
-  private async selectWithDates(select: Sql, { types, zone }: Columns<ColumnType>): Promise<Row[]> {
+  private async selectWithDates(select: Sql, { types, zone }: Columns<ColumnType>, rider?: Rider): Promise<Row[]> {
     const dates = [...types].flatMap(([name, type]) => (['timestamp', 'date'].includes(type?.name ?? '') ? name : []));
-    if (dates.length === 0) return this.table.query(select);
+    if (dates.length === 0) return this.table.query(select, rider);
     const texts = list(dates.map((name) => sql`oncommit_json -> ${name}::text`));
-    const rows = await this.table.query(sql`
+    const withDates = sql`
       SELECT oncommit_row.*, to_json(ARRAY[${texts}])::text AS oncommit_dates
-      FROM (${select}) oncommit_row, to_json(oncommit_row) oncommit_json`);
+      FROM (${select}) oncommit_row, to_json(oncommit_row) oncommit_json`;
+    const rows = await this.table.query(withDates, rider);
     return rows.map(({ oncommit_dates: json, ...row }) => {
       const stored = JSON.parse(json as string) as unknown[];
       for (const [index, name] of dates.entries()) {

@@ -1,14 +1,17 @@
-import { raw, sql, type SqlDatabase } from '@oncommit/outbox/internal';
+import { list, raw, render, sql, type SqlDatabase } from '@oncommit/outbox/internal';
 import type { JournalQueries, NotesRow } from '../../sql/dialect.js';
+import { queryWith } from '../../sql/ride.js';
 import { KEYS, LOCKS, NOTES } from '../../sql/tables.js';
+import { ONCE_LOCKED, PostgresRider } from './rider.js';
 
 export function postgresJournal(db: SqlDatabase): JournalQueries {
   return {
     // A transaction whose snapshot is older than the row fails here, so the answer is never false.
-    async lock(entityId) {
-      await db.query(sql`
+    async lock(entityId, rider) {
+      const statement = sql`
         INSERT INTO ${db.table(LOCKS)} AS l (entity_id, turns) VALUES (${entityId}, 1)
-        ON CONFLICT (entity_id) DO UPDATE SET turns = l.turns + 1`);
+        ON CONFLICT (entity_id) DO UPDATE SET turns = l.turns + 1 RETURNING 1 AS held`;
+      await queryWith(rider, db.database, render(statement, 'postgres'));
       return true;
     },
 
@@ -21,10 +24,27 @@ export function postgresJournal(db: SqlDatabase): JournalQueries {
       return rows[0];
     },
 
-    async writeNote({ workflow, entityId }, column, value) {
-      await db.query(sql`
-        INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
-        ON CONFLICT (workflow, entity_id) DO UPDATE SET ${raw(column)} = excluded.${raw(column)}`);
+    writeNote: ({ workflow, entityId }, column, value) => sql`
+      INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
+      ON CONFLICT (workflow, entity_id) DO UPDATE SET ${raw(column)} = excluded.${raw(column)}`,
+
+    riders: {
+      claim({ workflow, entityId }, key, claimedAt) {
+        // The column is there only from the migration that `keepKeys` needs.
+        const insert = sql`
+          INSERT INTO ${db.table(KEYS)} (workflow, entity_id, digest${raw(claimedAt ? ', claimed_at' : '')})
+          SELECT ${list([workflow, entityId, key, ...(claimedAt ? [claimedAt] : [])])} ${ONCE_LOCKED}
+          ON CONFLICT DO NOTHING RETURNING digest`;
+        return new PostgresRider(insert, (digest) => digest !== null);
+      },
+
+      latestNotes({ workflow, entityId }) {
+        const insert = sql`
+          INSERT INTO ${db.table(NOTES)} AS n (workflow, entity_id) SELECT ${workflow}, ${entityId} ${ONCE_LOCKED}
+          ON CONFLICT (workflow, entity_id) DO UPDATE SET visit = n.visit
+          RETURNING json_build_object('visit', visit, 'held', held)::text`;
+        return new PostgresRider(insert, (json) => JSON.parse(json as string) as NotesRow);
+      },
     },
 
     async stampKeys(workflow, time, limit) {

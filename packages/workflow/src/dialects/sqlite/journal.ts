@@ -16,11 +16,9 @@ export function sqliteJournal(db: SqlDatabase): JournalQueries {
       return (await db.query<NotesRow>(sql`SELECT visit, held FROM ${db.table(NOTES)} WHERE ${rowsOf(at)}`)).rows[0];
     },
 
-    async writeNote({ workflow, entityId }, column, value) {
-      await db.query(sql`
-        INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
-        ON CONFLICT (workflow, entity_id) DO UPDATE SET ${raw(column)} = excluded.${raw(column)}`);
-    },
+    writeNote: ({ workflow, entityId }, column, value) => sql`
+      INSERT INTO ${db.table(NOTES)} (workflow, entity_id, ${raw(column)}) VALUES (${workflow}, ${entityId}, ${value})
+      ON CONFLICT (workflow, entity_id) DO UPDATE SET ${raw(column)} = excluded.${raw(column)}`,
 
     async stampKeys(workflow, time, limit) {
       const { rowCount } = await db.write(sql`

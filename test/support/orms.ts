@@ -3,18 +3,18 @@ import { EntitySchema as MikroSchema, MikroORM } from '@mikro-orm/core';
 import { MikroOrmTransactionAdapter } from '@oncommit/mikro-orm';
 import { PrismaTransactionAdapter } from '@oncommit/prisma';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
-import { createPrisma } from '@test/prisma/clients';
+import { createPrisma } from '../prisma/clients';
 import { eq } from 'drizzle-orm';
 import * as mysql from 'drizzle-orm/mysql-core';
 import * as pg from 'drizzle-orm/pg-core';
 import * as sqlite from 'drizzle-orm/sqlite-core';
 import { DataTypes } from 'sequelize';
 import { DataSource, EntitySchema } from 'typeorm';
-import { createDrizzle, openDrizzle } from '../../../drizzle/test/subject';
-import { openKnex } from '../../../knex/test/subject';
-import { openKysely } from '../../../kysely/test/subject';
-import { settingsOf } from '../../../mikro-orm/test/fixture';
-import { openSequelize } from '../../../sequelize/test/subject';
+import { createDrizzle, openDrizzle } from '../../packages/drizzle/test/subject';
+import { openKnex } from '../../packages/knex/test/subject';
+import { openKysely } from '../../packages/kysely/test/subject';
+import { settingsOf } from '../../packages/mikro-orm/test/fixture';
+import { openSequelize } from '../../packages/sequelize/test/subject';
 
 export async function typeOrm(db, options = {}) {
   const Bill = new EntitySchema<any>({
