@@ -19,7 +19,7 @@ describeWith('chromium', 'the page, in Chromium', () => {
     await t.publish('mail.wanted', {}, { delay: '30d' });
     await open('deliveries?status=pending,running');
     await click('Cancel all matching');
-    await sees(/Cancel all pending deliveries\?/, page.getByRole('dialog'));
+    await sees(/Cancel 1 delivery\?/, page.getByRole('dialog'));
     await click('Back');
     await page.getByLabel('Select all on this page').check();
     await click('Retry selected');
@@ -57,7 +57,7 @@ describeWith('chromium', 'the page, in Chromium', () => {
     await open();
     await sees(/workflow:order has 1 dead delivery/);
     await page.keyboard.type('/17\n');
-    await sees(/Newest first/);
+    await sees(/newest first/);
     await activate('17');
     await sees(/Stuck after 3 attempts: Error: The carrier answered 503/);
     expect(await page.locator('svg [aria-current]').textContent()).toBe('paid');
@@ -122,7 +122,7 @@ describeWith('chromium', 'the page, in Chromium', () => {
     await click('Cancel 2 deliveries');
     await rowCount(4);
     await click('Retry all dead');
-    await click('Retry all');
+    await click('Retry 4 deliveries');
     await sees(/Retried 4 deliveries/);
     expect([await count('dead'), await count('cancelled'), await count('pending')]).toEqual([0, 2, 5]);
   });
@@ -185,7 +185,7 @@ describeWith('chromium', 'the page, in Chromium', () => {
     const [{ id }] = await t.outbox.find();
     const views = {
       '': /Listeners/,
-      deliveries: /Newest/,
+      deliveries: /newest/,
       [`deliveries/${id}`]: /Details/,
       'workflows/order?id=17': /Timers/,
     };

@@ -1,7 +1,8 @@
 import type { Logger } from '@nestjs/common';
-import type { DeliveryRecord } from '@oncommit/outbox';
+import type { DeliveryFilter, DeliveryRecord } from '@oncommit/outbox';
 import { Refusal } from '../errors.js';
-import type { Change, Changed, Operator, Status } from '../operations/operator.js';
+import type { Change, Changed, Impact, Operator } from '../operations/operator.js';
+import { timerKindOf } from '../operations/timers.js';
 import type { TroubleLimits } from '../operations/troubles.js';
 import { counted, firstLine } from '../operations/wording.js';
 import { tidyId, type Fields } from './fields.js';
@@ -9,10 +10,22 @@ import type { PayloadViewer } from './payload-viewer.js';
 
 const PAGE = 50;
 const SAMPLE = 8;
+/** An open list counts again every few seconds, so it stops here. */
+const MOST_COUNTED = 100_000;
+
+interface Page {
+  readonly deliveries: readonly object[];
+  readonly more: boolean;
+  /** On all pages. */
+  readonly total: number;
+  /** There are more than `total`. */
+  readonly isTotalCut: boolean;
+}
 
 /** The routes that read and change deliveries and listeners. */
 export class DeliveryApi {
-  private sample: { countedAt: Date; blocked: object[] } | undefined;
+  /** The latest dead deliveries that hold a key, for each count. The page links to the rest. */
+  private readonly samples = new WeakMap<Date, DeliveryRecord[]>();
 
   constructor(
     private readonly operator: Operator,
@@ -23,48 +36,60 @@ export class DeliveryApi {
 
   async overview(): Promise<object> {
     const status = await this.operator.status(this.limits);
+    const { countedAt, blockedKeys } = status;
     // The search may read much of the table too, so it is repeated only as often as the count.
-    if (this.sample?.countedAt !== status.countedAt) {
-      this.sample = { countedAt: status.countedAt, blocked: await this.findBlocked(status) };
+    if (blockedKeys > 0 && !this.samples.has(countedAt)) {
+      this.samples.set(countedAt, await this.operator.list({ status: 'dead', holdsKey: true, limit: SAMPLE }));
     }
-    return { ...status, blocked: this.sample.blocked };
-  }
-
-  /** The latest dead deliveries that hold a key. The page links to the rest. */
-  private async findBlocked({ listeners }: Status): Promise<object[]> {
-    const blocking = listeners.filter(({ blockedKeys }) => blockedKeys > 0);
-    const holders = async (listener?: string): Promise<object[]> => {
-      const dead = await this.operator.list({ listener, status: 'dead', limit: PAGE });
-      return dead
-        .filter(({ holdsKey, key }) => holdsKey && key !== undefined)
-        .slice(0, SAMPLE)
-        .map(summaryOf);
-    };
-    if (blocking.length === 0) return [];
-    const latest = await holders();
-    // Another listener's flood of dead letters without keys may hide them.
-    return latest.length > 0 ? latest : holders(blocking[0]?.id);
+    return { ...status, blocked: (this.samples.get(countedAt) ?? []).map(summaryOf) };
   }
 
   async listeners(): Promise<object> {
     return { listeners: await this.operator.listeners() };
   }
 
+  /** `tidied` has the fields that matched only without what was pasted with them. */
   async list(query: Fields): Promise<object> {
-    const found = await this.operator.list({ ...query.toFilter(), before: query.before(), limit: PAGE + 1 });
-    return { deliveries: found.slice(0, PAGE).map(summaryOf), more: found.length > PAGE };
+    const before = query.before();
+    const typed = query.toFilter();
+    const page = await this.page(typed, before);
+    const tidied = tidiedOf(typed);
+    if (page.total > 0 || Object.keys(tidied).length === 0) return page;
+    const other = await this.page({ ...typed, ...tidied }, before);
+    return other.total > 0 ? { ...other, tidied } : page;
+  }
+
+  private async page(filter: DeliveryFilter, before: string | undefined): Promise<Page> {
+    const found = await this.operator.list({ ...filter, before, limit: PAGE + 1 });
+    const more = found.length > PAGE;
+    const total = more || before ? await this.operator.count(filter, MOST_COUNTED + 1) : found.length;
+    const deliveries = found.slice(0, PAGE).map(summaryOf);
+    return { deliveries, more, total: Math.min(total, MOST_COUNTED), isTotalCut: total > MOST_COUNTED };
   }
 
   async show(query: Fields): Promise<object> {
     const delivery = await this.operator.show(tidyId(query.required('id')));
-    return { ...delivery, payload: await this.viewer.show(delivery.name, delivery.payload) };
+    const { name, payload, listener, headers } = delivery;
+    return {
+      ...delivery,
+      timer: timerKindOf(name),
+      payload: await this.viewer.show(name, payload, { listener, headers }),
+    };
   }
 
-  async change(change: Change, body: Fields): Promise<Changed> {
-    const ids = body.has('ids') ? body.ids() : undefined;
-    const changed = await (ids ? this.operator.change(change, ids) : this.operator.changeAll(change, body.filter()));
+  impact(query: Fields): Promise<Impact> {
+    const change = query.required('change');
+    if (change !== 'retry' && change !== 'cancel') throw new Refusal('BAD_REQUEST', 'change must be retry or cancel.');
+    return this.operator.impact(change, query.toFilter());
+  }
+
+  async change(change: Change | 'restore', body: Fields): Promise<Changed> {
+    const isBulk = change !== 'restore' && !body.has('ids');
+    const changed = await (isBulk
+      ? this.operator.changeAll(change, body.filter(), { bounds: body.bounds() })
+      : this.operator.change(change, body.ids(), body.statuses()));
     if (changed.count === 0 && changed.refusals[0]) throw new Refusal('CONFLICT', changed.refusals[0]);
-    const chosen = JSON.stringify(ids ?? body.filter());
+    const chosen = JSON.stringify(isBulk ? body.filter() : body.ids());
     this.logger.log(`${change} ${counted(changed.count, 'delivery')}: ${chosen}`);
     return changed;
   }
@@ -79,5 +104,11 @@ export class DeliveryApi {
 
 /** A delivery as a list shows it, with neither payload nor headers. */
 export function summaryOf({ payload, headers, error, ...summary }: DeliveryRecord): object {
-  return { ...summary, error: error && firstLine(error, 300) };
+  return { ...summary, timer: timerKindOf(summary.name), error: error && firstLine(error, 300) };
+}
+
+function tidiedOf({ listener, eventId, name, key }: DeliveryFilter): DeliveryFilter {
+  const texts = Object.entries({ listener, eventId, name, key }).filter(([, text]) => text !== undefined);
+  const changed = texts.filter(([, text]) => tidyId(String(text)) !== text);
+  return Object.fromEntries(changed.map(([field, text]) => [field, tidyId(String(text))]));
 }

@@ -1,8 +1,10 @@
-import type { DeliveryFilter } from '@oncommit/outbox';
+import type { DeliveryFilter, DeliveryStatus } from '@oncommit/outbox';
+import type { Bounds } from '@oncommit/outbox/internal';
 import { Refusal } from '../errors.js';
 import { parseStatuses } from '../operations/statuses.js';
 
 const FILTER_FIELDS = ['listener', 'status', 'eventId', 'name', 'key'];
+const FILTER_FLAGS = ['delayed', 'limited', 'holdsKey', 'unadopted'];
 const MOST_IDS = 1000;
 
 /** The fields of a query or a body, none of which is trusted. */
@@ -43,17 +45,45 @@ export class Fields {
     throw bad(`ids must be a list of at most ${MOST_IDS} strings.`);
   }
 
+  /** The status in which the operator saw each of `ids`. */
+  statuses(): DeliveryStatus[] | undefined {
+    const { statuses } = this.values;
+    if (statuses === undefined) return undefined;
+    const parsed = Array.isArray(statuses) ? parseStatuses(statuses.map(String)) : undefined;
+    if (parsed?.length === this.ids().length) return parsed;
+    throw bad('statuses must be a list with one status for each id.');
+  }
+
+  /** What the operator was told that a bulk change would hit. */
+  bounds(): Bounds | undefined {
+    if (!this.has('bounds')) return undefined;
+    const { count, lastId, lastAt } = new Fields(this.values.bounds).values;
+    const bounds = { count, lastId, lastAt };
+    if (Object.values(bounds).every((value) => Number.isSafeInteger(value) && Number(value) >= 0))
+      return bounds as Bounds;
+    throw bad('bounds must have count, lastId and lastAt, each a whole number.');
+  }
+
+  flag(name: string): boolean | undefined {
+    const text = this.optional(name);
+    if (text === undefined || text === 'true' || text === 'false') return text === undefined ? text : text === 'true';
+    throw bad(`${name} must be true or false.`);
+  }
+
   /** These fields as a filter. */
   toFilter(): DeliveryFilter {
     const [listener, status, eventId, name, key] = FILTER_FIELDS.map((field) => this.optional(field));
-    return { listener, status: status === undefined ? undefined : parseStatuses([status]), eventId, name, key };
+    const [delayed, limited, holdsKey, unadopted] = FILTER_FLAGS.map((field) => this.flag(field));
+    const statuses = status === undefined ? undefined : parseStatuses([status]);
+    return { listener, status: statuses, eventId, name, key, delayed, limited, holdsKey, unadopted };
   }
 
   /** The filter of a bulk change. A misspelt field is refused, or the change would hit far too much. */
   filter(): DeliveryFilter {
     const filter = new Fields(this.values.filter);
-    const unknown = Object.keys(filter.values).find((field) => !FILTER_FIELDS.includes(field));
-    if (unknown !== undefined) throw bad(`A filter has no field '${unknown}'. Use: ${FILTER_FIELDS.join(', ')}.`);
+    const known = [...FILTER_FIELDS, ...FILTER_FLAGS];
+    const unknown = Object.keys(filter.values).find((field) => !known.includes(field));
+    if (unknown !== undefined) throw bad(`A filter has no field '${unknown}'. Use: ${known.join(', ')}.`);
     return filter.toFilter();
   }
 }

@@ -36,7 +36,7 @@ export class Site {
   ) {
     this.hasTenancy = engineOf(outbox).database.runtime.tenancy !== undefined;
     const operator = new Operator(outbox);
-    const viewer = new PayloadViewer(options, this.logger);
+    const viewer = new PayloadViewer(options, outbox, this.logger);
     const deliveries = new DeliveryApi(operator, viewer, options, this.logger);
     const workflows = new WorkflowApi(engine, operator, viewer, this.logger);
     this.handlers = {
@@ -47,6 +47,7 @@ export class Site {
         },
         deliveries: (query) => deliveries.list(query),
         delivery: (query) => deliveries.show(query),
+        impact: (query) => deliveries.impact(query),
         listeners: () => deliveries.listeners(),
         workflows: async () => workflows.list(),
         entity: (query) => workflows.entity(query),
@@ -54,6 +55,7 @@ export class Site {
       change: {
         retry: (body) => deliveries.change('retry', body),
         cancel: (body) => deliveries.change('cancel', body),
+        restore: (body) => deliveries.change('restore', body),
         pause: (body) => deliveries.setPaused(body, true),
         resume: (body) => deliveries.setPaused(body, false),
         send: (body) => workflows.send(body),

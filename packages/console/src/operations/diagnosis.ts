@@ -1,4 +1,4 @@
-import type { DeliveryRecord, Outbox } from '@oncommit/outbox';
+import type { DeliveryFilter, DeliveryRecord, Outbox } from '@oncommit/outbox';
 import { engineOf, readLedger } from '@oncommit/outbox/internal';
 import { formatDuration } from './wording.js';
 
@@ -26,15 +26,17 @@ function death({ holdsKey, key }: DeliveryRecord): Obstacle {
   };
 }
 
-async function waits(outbox: Outbox, { id, listener, key, dueAt, attempts }: DeliveryRecord): Promise<Obstacle[]> {
+async function waits(outbox: Outbox, delivery: DeliveryRecord): Promise<Obstacle[]> {
+  const { key, dueAt, attempts } = delivery;
   const found: Obstacle[] = [];
-  const line = key === undefined ? [] : await outbox.find({ listener, key, status: ['dead', 'running'], limit: 20 });
+  const line =
+    key === undefined ? [] : await outbox.find({ ...lineOf(delivery), status: ['dead', 'running'], limit: 20 });
   const ahead = line.find(({ holdsKey, status }) => holdsKey || status === 'running');
   if (ahead?.holdsKey) {
     const message = `Its key is held by the dead delivery ${ahead.id}. Retry or cancel that one.`;
     found.push({ kind: 'blocked', message, deliveryId: ahead.id });
   } else if (key !== undefined) {
-    const earlier = ahead ?? (await retryingBefore(outbox, listener, key, id));
+    const earlier = ahead ?? (await retryingBefore(outbox, delivery));
     const message = `It takes its turn after delivery ${earlier?.id}, which has the same key.`;
     if (earlier) found.push({ kind: 'queued', message, deliveryId: earlier.id });
   }
@@ -47,14 +49,14 @@ async function waits(outbox: Outbox, { id, listener, key, dueAt, attempts }: Del
 }
 
 /** An earlier delivery that has failed holds its key back until its next attempt. */
-async function retryingBefore(
-  outbox: Outbox,
-  listener: string,
-  key: string,
-  before: string,
-): Promise<DeliveryRecord | undefined> {
-  const earlier = await outbox.find({ listener, key, status: 'pending', before, limit: 100 });
+async function retryingBefore(outbox: Outbox, delivery: DeliveryRecord): Promise<DeliveryRecord | undefined> {
+  const earlier = await outbox.find({ ...lineOf(delivery), status: 'pending', before: delivery.id, limit: 100 });
   return earlier.findLast(({ attempts }) => attempts > 0);
+}
+
+/** Another tenant's deliveries may have the same key, and are in a line of their own. */
+function lineOf({ listener, key, tenant }: DeliveryRecord): DeliveryFilter {
+  return { listener, key, tenant };
 }
 
 /** Asks the registry, since `stats()` would count every delivery to tell the same. */

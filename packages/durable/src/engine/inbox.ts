@@ -42,6 +42,7 @@ export class Inbox {
       label: `the inbox of ${fn.label}`,
       events: Object.fromEntries([...starts, ...signals].map(({ event, path }) => [nameOf(event), path])),
       definitions: this.events,
+      triggers: signals,
       transaction: { isolation: 'READ COMMITTED', rollbackOnError: true, readOnly: false, replica: false },
       handle: (payload, delivery) => this.receive(payload, delivery),
       // Nothing may pass a dead signal, not even a deadline. A start that was refused has no run to hold up.

@@ -33,6 +33,11 @@ export class Directory {
     return this.routes.get(name) ?? NO_ROUTES;
   }
 
+  /** The names of the events that a listener is recorded for. */
+  eventsOf(id: string): string[] {
+    return Object.keys(this.recorded.get(id)?.events ?? {});
+  }
+
   isRecorded(id: string): boolean {
     return this.recorded.has(id);
   }

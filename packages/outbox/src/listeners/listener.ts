@@ -12,6 +12,7 @@ import { deadLetterName, isDeadLetter } from './dead-letter.js';
 import { debounceOf, type Debounce, type DebounceTimes } from './debounce.js';
 import { isPath, type KeyPath } from './key-path.js';
 import { limitsOf, type Limit, type Limits } from './limit.js';
+import type { Trigger } from './trigger.js';
 
 /** `'hold'` makes the later deliveries of a dead delivery's key wait for it. `'skip'` lets them pass. */
 export type OnDead = 'hold' | 'skip';
@@ -51,6 +52,8 @@ export interface ListenerDefinition extends Omit<ListenOptions, 'key' | 'onDead'
   readonly events: Subscriptions;
   /** Payloads of these events reach `handle` upcast and checked. Those of any other arrive as they were stored. */
   readonly definitions?: readonly EventDefinition[];
+  /** Lets the console mask an event that a trigger has renamed as it would the original. */
+  readonly triggers?: readonly Pick<Trigger, 'event' | 'send'>[];
   handle(payload: unknown, delivery: Delivery): unknown;
   readonly onDead?: OnDead | ((delivery: Delivery) => OnDead);
   /** The only event names that count against a rate of `limit`. Others do not wait behind them either. */

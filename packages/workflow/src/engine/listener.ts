@@ -35,6 +35,7 @@ export function listenerFor(workflow: StoredWorkflow, label: string, options: Wo
     label,
     events: Object.fromEntries(triggers.map(({ event, path }) => [eventName(event), path])),
     definitions: [...workflow.context.events.values()],
+    triggers,
     concurrency,
     limit,
     retry: chart.config.retry,

@@ -1,11 +1,13 @@
-import { canChange, change, PATIENCE } from './api.js';
+import { ask, canChange, change, PATIENCE } from './api.js';
 import { h } from './dom.js';
-import { deliveries } from './format.js';
+import { counted, deliveries, exact } from './format.js';
 import { form, notice } from './parts.js';
 import { refresh } from './screen.js';
 import { steadily } from './steady.js';
+import { isLater, timersAmong, warningsAbout } from './timers.js';
 
-const DONE = { retry: 'Retried', cancel: 'Cancelled' };
+const DONE = { retry: 'Retried', cancel: 'Cancelled', restore: 'Put back' };
+const CANCELLING = 'The listener will not get the event, and later deliveries with the same key go ahead without it.';
 
 export const toasts = h('div', { class: 'toasts', role: 'status' });
 
@@ -92,47 +94,77 @@ export function prompt({ title, text, warnings = [], fields = [], verb, danger }
 
 async function apply(action, target) {
   const { count, refusals } = await change(action, target);
+  const gone = (target.bounds?.count ?? count) - count;
   const left = refusals.length > 0 ? ` ${deliveries(refusals.length)} stayed as before. ${refusals[0]}` : '';
-  return [left ? 'warn' : 'good', `${DONE[action]} ${deliveries(count)}.${left}`];
+  const moved = gone > 0 ? ` ${deliveries(gone)} had moved on by then.` : '';
+  return [left || moved ? 'warn' : 'good', `${DONE[action]} ${deliveries(count)}.${left}${moved}`];
 }
 
-export function retry(ids) {
-  return perform(() => apply('retry', { ids }));
+/** A delivery whose status is no longer the one on the screen is left alone. */
+function applyTo(action, selection) {
+  return apply(action, { ids: selection.map(({ id }) => id), statuses: selection.map(({ status }) => status) });
 }
 
-/** Asks first if some of them are only waiting for their time. */
-export function retrySelection(selection) {
-  const ids = selection.map(({ id }) => id);
-  const early = selection.filter(isLater).length;
-  if (early === 0) return retry(ids);
-  const text = `${deliveries(early)} would run ahead of time.`;
-  return prompt({ title: `Retry ${deliveries(ids.length)}?`, text, verb: 'Run now' }, () => apply('retry', { ids }));
+function nameOf(selection) {
+  return selection.length === 1 ? `delivery ${selection[0].id}` : deliveries(selection.length);
 }
 
-function isLater({ status, dueAt }) {
-  return status === 'pending' && new Date(dueAt) > Date.now();
-}
-
-export function cancel(ids) {
-  const what = ids.length === 1 ? `delivery ${ids[0]}` : deliveries(ids.length);
-  const text = 'The listener will not get the event, and later deliveries with the same key go ahead without it.';
-  prompt({ title: `Cancel ${what}?`, text, verb: `Cancel ${what}`, danger: true }, () => apply('cancel', { ids }));
-}
-
-/** For all that match, on every page. */
-export function changeAll(action, filter) {
-  const verb = action === 'retry' ? 'Retry' : 'Cancel';
-  const status = filter.status.replaceAll(',', ' and ');
-  const rest = Object.entries(filter).filter(([name]) => name !== 'status');
-  const scope = rest.map(([name, value]) => `${name} “${value}”`).join(' and ');
-  const text = `This goes for ${scope ? `those with ${scope}` : 'every listener'}, on all pages.`;
+/** Dead deliveries are retried at once. Any other would run against what someone intended, so that is asked first. */
+export function retry(selection) {
+  const cancelled = selection.filter(({ status }) => status === 'cancelled');
+  const early = selection.filter((it) => it.status !== 'dead' && isLater(it));
+  const doubtful = selection.filter(({ status }) => status === 'cancelled' || status === 'pending');
+  if (doubtful.length === 0) return perform(() => applyTo('retry', selection));
+  const text = [
+    early.length > 0 && `${deliveries(early.length)} would run ahead of time.`,
+    early.length === 1 && `It is due on ${exact(early[0].dueAt)}.`,
+    cancelled.length > 0 && `${deliveries(cancelled.length)} that someone cancelled would run after all.`,
+  ].filter(Boolean);
   const question = {
-    title: `${verb} all ${status} deliveries?`,
-    text,
-    verb: `${verb} all`,
+    title: `Run ${nameOf(selection)} now?`,
+    text: text.join(' ') || 'What is due already keeps its turn.',
+    warnings: warningsAbout(timersAmong(doubtful), 'retry'),
+    verb: 'Run now',
+    danger: true,
+  };
+  return prompt(question, () => applyTo('retry', selection));
+}
+
+export function cancel(selection) {
+  const what = nameOf(selection);
+  const warnings = warningsAbout(timersAmong(selection), 'cancel');
+  const question = { title: `Cancel ${what}?`, text: CANCELLING, warnings, verb: `Cancel ${what}`, danger: true };
+  prompt(question, () => applyTo('cancel', selection));
+}
+
+export function restore(selection) {
+  const what = nameOf(selection);
+  const text =
+    selection.length === 1 ? `It will run on ${exact(selection[0].dueAt)}.` : 'Each will run at its own time.';
+  prompt({ title: `Put back ${what}?`, text, verb: 'Put back' }, () => applyTo('restore', selection));
+}
+
+/** For all that match, on every page. It counts them first, and then changes those and no others. */
+export async function changeAll(action, filter) {
+  const { count, timers, bounds } = await patiently(() => ask('impact', { ...filter, change: action }));
+  if (count === 0) return perform(async () => ['info', 'No delivery matches any more.']);
+  const verb = action === 'retry' ? 'Retry' : 'Cancel';
+  const named = ['listener', 'key', 'eventId', 'name'].filter((name) => filter[name]);
+  const scope = named.map((name) => `${name} “${filter[name]}”`).join(' and ');
+  const timed = Object.values(timers).reduce((sum, each) => sum + each, 0);
+  const text = [
+    `This goes for ${scope ? `those with ${scope}` : 'every listener'}, on all pages.`,
+    `${timed === 0 ? 'None is a timer' : counted(timed, 'is a timer', 'are timers')}.`,
+    action === 'retry' ? 'If the cause remains, they will fail and be listed as dead again.' : CANCELLING,
+  ];
+  const question = {
+    title: `${verb} ${deliveries(count)}?`,
+    text: text.join(' '),
+    warnings: warningsAbout(timers, action),
+    verb: `${verb} ${deliveries(count)}`,
     danger: action !== 'retry',
   };
-  prompt(question, () => apply(action, { filter }));
+  return prompt(question, () => apply(action, { filter, bounds }));
 }
 
 export function setPaused(listener, paused) {
@@ -142,12 +174,24 @@ export function setPaused(listener, paused) {
   });
 }
 
-/** Retry and cancel, where the delivery's status allows them. */
-export function deliveryButtons({ id, status, dueAt }, { prominent } = {}) {
-  const again = isLater({ status, dueAt }) ? 'Run now' : (status === 'dead' || status === 'cancelled') && 'Retry';
-  const named = (verb) => ({ 'aria-label': `${verb} delivery ${id}`, 'data-key': verb });
+/** What can be done to a delivery in its status. */
+export function deliveryButtons(delivery, { prominent } = {}) {
+  const { id, status } = delivery;
+  // The list that has the button may know too little of the delivery to say what will happen.
+  const whole = async () =>
+    status === 'dead' ? delivery : { ...(await patiently(() => ask('delivery', { id }))), status };
+  const offer = (verb, act, tone) =>
+    button(verb, async () => act([await whole()]), {
+      'aria-label': `${verb} delivery ${id}`,
+      'data-key': verb,
+      class: tone,
+    });
+  const tone = prominent && 'primary';
+  const isAhead = (status === 'pending' || status === 'cancelled') && isLater(delivery);
   return [
-    again && button(again, () => retry([id]), { ...named(again), class: prominent && 'primary' }),
-    (status === 'dead' || status === 'pending') && button('Cancel', () => cancel([id]), named('Cancel')),
+    isAhead && status === 'cancelled' && offer('Put back', restore, tone),
+    isAhead && offer('Run now', retry),
+    !isAhead && (status === 'dead' || status === 'cancelled') && offer('Retry', retry, tone),
+    (status === 'dead' || status === 'pending') && offer('Cancel', cancel),
   ];
 }

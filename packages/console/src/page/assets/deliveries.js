@@ -1,7 +1,7 @@
-import { button, cancel, changeAll, deliveryButtons, retrySelection } from './actions.js';
+import { button, cancel, changeAll, deliveryButtons, restore, retry } from './actions.js';
 import { ask, canChange, href } from './api.js';
 import { h, update } from './dom.js';
-import { counted, relative } from './format.js';
+import { counted, deliveries as countedDeliveries, relative } from './format.js';
 import {
   actionColumn,
   badge,
@@ -14,40 +14,53 @@ import {
   input,
   link,
   muted,
+  pages,
   select,
   table,
 } from './parts.js';
 import { redraw, refresh } from './screen.js';
+import { SELECTIONS } from './selections.js';
+import { isLater } from './timers.js';
 import { keyLink } from './workflows.js';
 
-const STATUSES = ['', 'pending', 'running', 'pending,running', 'dead', 'cancelled', 'completed'];
-const FIELDS = ['listener', 'status', 'key', 'eventId', 'name'];
+const TEXTS = ['listener', 'key', 'eventId', 'name'];
+const STANDING = ['status', 'delayed', 'limited', 'holdsKey', 'unadopted'];
+
+function pick(query, names) {
+  return Object.fromEntries(names.filter((name) => query[name]).map((name) => [name, query[name]]));
+}
 
 export function deliveryList(query) {
-  const filter = Object.fromEntries(FIELDS.filter((name) => query[name]).map((name) => [name, query[name]]));
-  const chosen = new Set();
+  const filter = pick(query, [...TEXTS, ...STANDING]);
+  const chosen = new Map();
   return {
     title: 'Deliveries',
     head: [heading('Deliveries'), search(filter)],
-    load: () =>
-      ask('deliveries', { ...filter, before: query.before }).then((page) => {
-        for (const id of chosen) if (!page.deliveries.some((it) => it.id === id)) chosen.delete(id);
-        return page;
-      }),
-    body: ({ deliveries, more }) => {
-      const pages = [
-        query.before && link(['deliveries'], filter, '← Newest'),
-        more && link(['deliveries'], { ...filter, before: deliveries.at(-1).id }, 'Older →'),
-      ].filter(Boolean);
-      const aside = bulkButtons(deliveries, filter, chosen);
+    load: () => ask('deliveries', { ...filter, before: query.before }),
+    body: ({ deliveries, more, total, isTotalCut, tidied }) => {
+      // A delivery that has left the page or changed its status is no longer what was selected.
+      for (const [id, status] of chosen)
+        if (!deliveries.some((it) => it.id === id && it.status === status)) chosen.delete(id);
+      const title = `${isTotalCut ? 'More than ' : ''}${countedDeliveries(total)}, newest first`;
+      const aside = bulkButtons(deliveries, { ...filter, ...tidied }, chosen);
       return [
         deliveries.length > 0
-          ? card({ title: 'Newest first', aside }, deliveryTable(deliveries, canChange && choice(deliveries, chosen)))
-          : card({}, nothing(filter)),
-        pages.length > 0 && h('nav', { class: 'pages', 'aria-label': 'Pages' }, pages),
+          ? card({ title, aside, key: 'list' }, deliveryTable(deliveries, canChange && choice(deliveries, chosen)))
+          : card({}, nothing(filter, total)),
+        pages(['deliveries'], { ...filter, before: query.before }, more && deliveries.at(-1).id),
       ];
     },
   };
+}
+
+/** The choices of the status field. An address may have a combination that is not among the usual ones. */
+function selectionsFor(filter) {
+  const given = pick(filter, STANDING);
+  const isGiven = (selection) => STANDING.every((name) => selection[name] === given[name]);
+  const usual = Object.keys(SELECTIONS).find((name) => isGiven(SELECTIONS[name]));
+  const describe = ([name, value]) => (name === 'status' ? value : `${value === 'false' ? 'not ' : ''}${name}`);
+  const current = usual ?? Object.entries(given).map(describe).join(', ');
+  return { current, selections: { ...SELECTIONS, [current]: given } };
 }
 
 function search(filter) {
@@ -62,9 +75,9 @@ function search(filter) {
     () => {},
   );
   const text = (label, name, more) => field(label, input({ id: name, name, value: filter[name], ...more }));
-  const statuses = [...new Set([...STATUSES, filter.status ?? ''])];
-  const go = (values) => {
-    const next = href(['deliveries'], values);
+  const { current, selections } = selectionsFor(filter);
+  const go = ({ listener, status, ...texts }) => {
+    const next = href(['deliveries'], { listener, ...selections[status], ...texts });
     if (next === location.hash) refresh();
     else location.hash = next;
   };
@@ -73,7 +86,7 @@ function search(filter) {
     { class: 'filters', role: 'search', 'aria-label': 'Deliveries' },
     go,
     text('Listener', 'listener', { list: 'listeners' }),
-    field('Status', select({ id: 'status', name: 'status', onchange }, statuses, filter.status ?? '')),
+    field('Status', select({ id: 'status', name: 'status', onchange }, Object.keys(selections), current)),
     text('Key', 'key'),
     text('Event id', 'eventId'),
     text('Event name', 'name'),
@@ -82,52 +95,65 @@ function search(filter) {
   );
 }
 
-function nothing(filter) {
+function nothing(filter, total) {
+  if (total > 0)
+    return empty('This page is empty now', link(['deliveries'], filter, `See the other ${countedDeliveries(total)}`));
   const kept = 'Completed deliveries are deleted, unless the outbox has keepCompleted.';
   if (Object.keys(filter).length === 0) return empty('The outbox is empty', kept);
-  return empty('No delivery matches', `Fields match exactly. ${kept} `, link(['deliveries'], {}, 'Clear the filter'));
+  const [, id] = /^\s*#?\s*(\d+)\s*$/.exec(filter.key ?? '') ?? [];
+  return empty(
+    'No delivery matches',
+    `Fields match exactly. ${kept} `,
+    id && [link(['deliveries', id], {}, `Open delivery ${id}`), ' · '],
+    link(['deliveries'], {}, 'Clear the filter'),
+  );
 }
 
 function bulkButtons(deliveries, filter, chosen) {
-  if (chosen.size > 0) {
+  const action = (label, act, tone) => button(label, act, { 'data-key': label, class: tone });
+  const selection = deliveries.filter(({ id }) => chosen.has(id));
+  if (selection.length > 0) {
+    const canGoBack = selection.every((it) => it.status === 'cancelled' && isLater(it));
     return [
-      counted(chosen.size, 'selected', 'selected'),
-      button('Retry selected', () => retrySelection(deliveries.filter(({ id }) => chosen.has(id))), {
-        class: 'primary',
-      }),
-      button('Cancel selected', () => cancel([...chosen])),
+      counted(selection.length, 'selected', 'selected'),
+      canGoBack && action('Put back selected', () => restore(selection), 'primary'),
+      action('Retry selected', () => retry(selection), !canGoBack && 'primary'),
+      !canGoBack && action('Cancel selected', () => cancel(selection)),
     ];
   }
   const has = (...statuses) => deliveries.some(({ status }) => statuses.includes(status));
   const status = ['pending', 'dead'].filter((each) => filter.status?.split(',').includes(each) ?? true).join(',');
   return [
-    has('dead') && button('Retry all dead', () => changeAll('retry', { ...filter, status: 'dead' })),
-    has('dead', 'pending') && button('Cancel all matching', () => changeAll('cancel', { ...filter, status })),
+    has('dead') && action('Retry all dead', () => changeAll('retry', { ...filter, status: 'dead' })),
+    has('dead', 'pending') && action('Cancel all matching', () => changeAll('cancel', { ...filter, status })),
   ];
 }
 
 /** The column of checkboxes. */
 function choice(deliveries, chosen) {
-  const box = (label, ids) => {
+  const box = (label, some) => {
     const onchange = ({ target }) => {
-      for (const id of ids) chosen[target.checked ? 'add' : 'delete'](id);
+      for (const { id, status } of some) chosen[target.checked ? 'set' : 'delete'](id, status);
       redraw();
     };
-    return h('input', { type: 'checkbox', 'aria-label': label, checked: ids.every((id) => chosen.has(id)), onchange });
+    return h('input', {
+      type: 'checkbox',
+      'aria-label': label,
+      checked: some.every(({ id }) => chosen.has(id)),
+      onchange,
+    });
   };
-  const head = box(
-    'Select all on this page',
-    deliveries.map(({ id }) => id),
-  );
-  return { kind: 'choice', head, cell: ({ id }) => box(`Select delivery ${id}`, [id]) };
+  const head = box('Select all on this page', deliveries);
+  return { kind: 'choice', head, cell: (it) => box(`Select delivery ${it.id}`, [it]) };
 }
 
 function deliveryTable(deliveries, choiceColumn) {
   return table(deliveries, {
     ...(choiceColumn && { Choice: choiceColumn }),
     Id: ({ id }) => link(['deliveries', id], {}, id),
-    Status: ({ status }) => badge(status),
+    Status: (it) => [badge(it.status), it.status === 'pending' && isLater(it) && h('small', null, relative(it.dueAt))],
     Listener: ({ listener, name }) => [listener, h('small', null, name)],
+    ...(deliveries.some(({ tenant }) => tenant) && { Tenant: ({ tenant }) => tenant ?? muted('–') }),
     Key: keyLink,
     Attempts: { kind: 'figure', cell: ({ attempts }) => attempts },
     Published: { kind: 'figure', cell: ({ publishedAt }) => relative(publishedAt) },

@@ -3,9 +3,11 @@ import { ask } from './api.js';
 import { h } from './dom.js';
 import { exact, relative } from './format.js';
 import { badge, block, card, empty, facts, heading, link, notice } from './parts.js';
+import { isLater } from './timers.js';
 import { keyLink } from './workflows.js';
 
-export function oneDelivery(id) {
+export function oneDelivery(pasted) {
+  const id = pasted.trim().replace(/^#\s*/, '') || pasted;
   return {
     title: `Delivery ${id}`,
     head: heading(`Delivery ${id}`, link(['deliveries'], {}, 'All deliveries')),
@@ -61,11 +63,12 @@ function factsOf(delivery) {
     Listener: link(['deliveries'], { listener }, listener),
     Event: link(['deliveries'], { name }, name),
     'Event id': link(['deliveries'], { eventId }, eventId),
+    Tenant: delivery.tenant,
     Key: keyLink(delivery),
     Attempts: maxAttempts ? `${attempts} of ${maxAttempts}` : String(attempts),
     Priority: priority !== 0 && String(priority),
     Published: when(delivery.publishedAt),
-    Due: status === 'pending' && when(delivery.dueAt),
+    Due: (status === 'pending' || (status === 'cancelled' && isLater(delivery))) && when(delivery.dueAt),
     Ended: when(delivery.finishedAt),
   };
 }

@@ -4,6 +4,7 @@ import { chart, record } from './chart.js';
 import { h } from './dom.js';
 import { counted, duration, number, relative } from './format.js';
 import { actionColumn, badge, card, clipped, code, empty, heading, link, muted, notice, table } from './parts.js';
+import { SELECTIONS } from './selections.js';
 import { keyLink } from './workflows.js';
 
 const backlogOf = ({ pending, delayed, limited = 0, running }) => pending - delayed - limited + running;
@@ -12,16 +13,18 @@ const TILES = [
   {
     title: 'Backlog',
     read: backlogOf,
-    status: 'pending,running',
-    note: (it) =>
-      `${number(it.delayed)} more are due later${it.limited ? `, and ${number(it.limited)} wait for a limit` : ''}`,
+    opens: 'backlog',
+    note: ({ delayed, limited }) => [
+      figureLink(delayed, 'delayed', {}, `${number(delayed)} more are due later`),
+      limited > 0 && [', and ', figureLink(limited, 'limited', {}, `${number(limited)} wait for a limit`)],
+    ],
   },
   { title: 'Oldest', read: (it) => Math.round(it.oldestAge / 1000), note: () => 'since it fell due' },
-  { title: 'Dead letters', read: (it) => it.dead, status: 'dead', tone: 'bad', note: () => 'out of attempts' },
+  { title: 'Dead letters', read: (it) => it.dead, opens: 'dead', tone: 'bad', note: () => 'out of attempts' },
   {
     title: 'Blocked keys',
     read: (it) => it.blockedKeys,
-    status: 'dead',
+    opens: 'blocking a key',
     tone: 'warn',
     note: () => 'held by a dead letter',
   },
@@ -52,14 +55,19 @@ function body(status) {
   ];
 }
 
-function tile({ title, read, status, tone = '', note }, stats) {
+/** Leads to exactly the deliveries that `count` counts, if there are any. */
+function figureLink(count, selection, scope, text) {
+  return count > 0 ? link(['deliveries'], { ...scope, ...SELECTIONS[selection] }, text) : text;
+}
+
+function tile({ title, read, opens, tone = '', note }, stats) {
   const value = read(stats);
   const figure = title === 'Oldest' ? (stats.oldestAge > 0 ? duration(stats.oldestAge) : '–') : number(value);
   return h(
     'div',
     { class: 'card tile' },
-    h('h2', null, status ? link(['deliveries'], { status }, title) : title),
-    h('strong', { class: value > 0 && tone }, figure),
+    h('h2', null, opens ? link(['deliveries'], SELECTIONS[opens], title) : title),
+    h('strong', { class: value > 0 && tone }, opens ? figureLink(value, opens, {}, figure) : figure),
     muted(note(stats)),
     chart(title, title === 'Oldest' ? 'Seconds' : title, tone),
   );
@@ -68,8 +76,8 @@ function tile({ title, read, status, tone = '', note }, stats) {
 function troubles({ troubles, listeners }) {
   const paused = listeners.filter((it) => it.paused).map(({ id }) => ({ listener: id, message: `${id} is paused.` }));
   const lines = [...troubles, ...paused].map(({ kind, listener, message }) => {
-    const status = kind === 'dead' ? 'dead' : 'pending,running';
-    const more = link(['deliveries'], { listener, status }, kind === 'dead' ? 'See why' : 'See what waits');
+    const selection = { dead: SELECTIONS.dead, unattended: { status: 'pending,running' } }[kind] ?? SELECTIONS.backlog;
+    const more = link(['deliveries'], { listener, ...selection }, kind === 'dead' ? 'See why' : 'See what waits');
     return notice(kind === 'dead' ? 'bad' : 'warn', message, more);
   });
   const calm = notice('good', 'Nothing needs attention.');
@@ -82,21 +90,21 @@ function listeners({ listeners, relays, countedAt }) {
     const advice = ['A method with ', code('@DurableEventListener'), ' appears here once its application has started.'];
     return card({ title: 'Listeners', aside }, empty('No listeners yet', advice));
   }
-  const count = (read, status, tone) => ({
+  const count = (read, selection, tone) => ({
     kind: 'figure',
     cell: (it) => {
-      const figure = h('span', { class: tone }, number(read(it)));
-      return read(it) > 0 ? link(['deliveries'], { listener: it.id, status }, figure) : muted('0');
+      const figure = h('span', { class: read(it) > 0 ? tone : 'muted' }, number(read(it)));
+      return figureLink(read(it), selection, { listener: it.id }, figure);
     },
   });
   const columns = {
     Listener: ({ id, events }) => [link(['deliveries'], { listener: id }, id), h('small', null, events.join(', '))],
     State: ({ paused, attended }) => badge(paused ? 'paused' : attended ? 'active' : 'unattended'),
     Trend: { kind: 'trend', cell: ({ id }) => chart(`listener ${id}`, `Backlog of ${id}`) },
-    Backlog: count(backlogOf, 'pending,running'),
+    Backlog: count(backlogOf, 'backlog'),
     Oldest: { kind: 'figure', cell: ({ oldestAge }) => (oldestAge > 0 ? duration(oldestAge) : muted('–')) },
-    Delayed: count((it) => it.delayed, 'pending'),
-    ...(listeners.some((it) => it.limited !== undefined) && { Limited: count((it) => it.limited ?? 0, 'pending') }),
+    Delayed: count((it) => it.delayed, 'delayed'),
+    ...(listeners.some((it) => it.limited !== undefined) && { Limited: count((it) => it.limited ?? 0, 'limited') }),
     Dead: count((it) => it.dead, 'dead', 'bad'),
     Actions: actionColumn(({ id, paused }) => {
       const verb = paused ? 'Resume' : 'Pause';
@@ -107,7 +115,8 @@ function listeners({ listeners, relays, countedAt }) {
 }
 
 function blockedKeys({ blocked, blockedKeys }) {
-  const aside = blockedKeys > blocked.length && link(['deliveries'], { status: 'dead' }, `All ${number(blockedKeys)}`);
+  const aside =
+    blockedKeys > blocked.length && link(['deliveries'], SELECTIONS['blocking a key'], `All ${number(blockedKeys)}`);
   const columns = {
     Key: (it) => [keyLink(it), h('small', null, it.listener)],
     'Held by': {

@@ -37,9 +37,10 @@ export function heading(title, ...beside) {
   return h('div', { class: 'heading' }, h('h1', { tabindex: -1 }, title), beside);
 }
 
-export function card({ title, aside }, ...children) {
+/** A card whose title changes needs a `key`, or a refresh would draw it anew. */
+export function card({ title, aside, key = title }, ...children) {
   const header = title && h('header', null, h('h2', null, title), aside && h('div', { class: 'aside' }, aside));
-  return h('section', { class: 'card', 'aria-label': title, 'data-key': title }, header, children);
+  return h('section', { class: 'card', 'aria-label': title, 'data-key': key }, header, children);
 }
 
 /** A text that is shown on request, and then stays open. What holds it needs a `data-key` if it may move. */
