@@ -10,6 +10,8 @@ for (const kind of STORES) {
   const declare = kind === 'memory' ? describe : (name, body) => describeWith(kind, name, body);
   declare(`tenants of durable functions on ${kind}`, () => {
     const bed = useBed(kind);
+    // The next test may start from before `tenancy`.
+    afterEach(() => bed.database?.query(`UPDATE oncommit_versions SET version = 3 WHERE component = 'outbox'`));
     async function open(tenancy?) {
       const app = await bed.open({ transactions: { tenancy } });
       await app.runs.register(Child, {}, async (_, run) => (await run.sleep('nap', '1h'), TransactionContext.tenant));

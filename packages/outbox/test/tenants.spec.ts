@@ -15,6 +15,8 @@ for (const kind of ['postgres', 'mysql', 'sqlite', 'memory']) {
     const open = (tenancy = {}, options = {}) => bed.open({ transactions: { tenancy }, ...options });
     afterEach(async () => {
       for (const table of ['schedules', 'idempotency_keys']) await bed.database?.query(`DELETE FROM oncommit_${table}`);
+      // The next test may start from before `tenancy`.
+      await bed.database?.query(`UPDATE oncommit_versions SET version = 3 WHERE component = 'outbox'`);
     });
 
     it('keeps ids and keys apart, whatever the names, and restores each tenant', async () => {

@@ -236,7 +236,11 @@ export class DurableRuns {
           'cannot commit together. Change the run in a transaction on that one, or after the commit.',
       );
     }
-    return database.run(scope ? JOIN : OWN, engine.isReady ? work : () => engine.ready().then(work));
+    const guarded = (): Promise<T> => {
+      engine.outbox.changeover.guard('A change to a run');
+      return work();
+    };
+    return database.run(scope ? JOIN : OWN, engine.isReady ? guarded : () => engine.ready().then(guarded));
   }
 }
 

@@ -2,6 +2,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { Logger } from '@nestjs/common';
 import { inTenant, outsideTransactions, Plan, type Database, type Runtime } from '@oncommit/core/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
+import { ignore } from '@oncommit/resilience/internal';
 import { installSchema, type SchemaComponent, type SqlDatabase } from '@oncommit/sql/internal/schema';
 import type { Delivery } from '../delivery.js';
 import { OutboxSchemaError, OutboxUsageError } from '../errors.js';
@@ -33,6 +34,7 @@ import { memoryStore } from '../store/memory/memory-store.js';
 import { sqlStore } from '../store/sql/sql-store.js';
 import type { Store } from '../store/store.js';
 import { Adopter } from '../tenants/adopter.js';
+import { Changeover } from '../tenants/changeover.js';
 
 // Both module formats of this package can load in one process, and must find the same engine.
 const ENGINE = Symbol.for('oncommit.outbox');
@@ -52,6 +54,7 @@ export class Engine {
   readonly directory: Directory;
   readonly announcer: Announcer;
   readonly operations = new Operations(this);
+  readonly changeover = new Changeover(this);
   readonly relays: RelayControl;
   readonly schedules: Schedules;
   readonly cronMethods: CronMethods;
@@ -146,11 +149,20 @@ export class Engine {
 
   private async prepare(): Promise<void> {
     this.discover?.();
+    const areTablesNew = this.adopter !== undefined && (await this.outside(() => this.lacksTables()));
     await this.install(this.adopter ? tenantedOutboxSchema : outboxSchema);
     await this.outside(async () => {
-      if (this.adopter) await this.adoption.require('tenants', 'A tenant');
+      if (this.adopter) {
+        await this.adoption.require('tenants', 'A tenant');
+        await this.changeover.awaitOthers({ areTablesNew });
+      }
       await this.recordLocal();
     });
+  }
+
+  /** If they cannot be read, installing them says why. */
+  private async lacksTables(): Promise<boolean> {
+    return (await this.sql?.readVersions().catch(ignore))?.size === 0;
   }
 
   /** The first use may come in a tenant's transaction, whose `search_path` or role must not decide where tables are. */

@@ -40,7 +40,11 @@ export async function runOnce(
   }
 
   await engine.ready();
-  const inScope = (): unknown =>
-    call ? Ledger.of(engine).once(call, database.currentScope() as Scope, work, plan.rollsBackOn) : work();
+  const inScope = (): unknown => {
+    if (!call) return work();
+    const scope = database.currentScope() as Scope;
+    engine.changeover.guard(`The idempotency key of ${label}`, scope);
+    return Ledger.of(engine).once(call, scope, work, plan.rollsBackOn);
+  };
   return await (stated && database.currentScope() ? inScope() : database.run(plan, inScope));
 }

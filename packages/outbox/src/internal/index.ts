@@ -35,6 +35,7 @@ export { isDeadLetter } from '../listeners/dead-letter.js';
 export { prefixOf, qualify, qualifyAs, tenantField, tenantIn, unqualify } from '../codec/tenant-text.js';
 export { tenantToList } from '../operations/tenant-filter.js';
 export { endsWith, startsWith } from '../store/sql/common/prefixes.js';
+export { refuseWithoutTenancy } from '../tenants/changeover.js';
 export { awaitsAdoption, isOwn, ownerOf } from '../tenants/ownership.js';
 export { whoWaits, type Bound, type Waiting } from '../limits/waiting.js';
 export { isTimerListener, timerListenerOf } from '../schedules/names.js';

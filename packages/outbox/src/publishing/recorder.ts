@@ -23,6 +23,7 @@ import type { Adoption } from '../schema/adoption.js';
 import { APPEND_LAST, commitWriter } from '../store/commit.js';
 import { State, type NewRow } from '../store/rows.js';
 import type { Commit, Store, Withdrawal } from '../store/store.js';
+import type { Changeover } from '../tenants/changeover.js';
 import type { Announcer } from './announcer.js';
 import { letterKeyAt, originOf } from './dead-letters.js';
 
@@ -42,6 +43,7 @@ export interface RecorderHost {
   readonly store: Pick<Store, 'intake'>;
   readonly directory: Pick<Directory, 'routesOf' | 'groupingOf'>;
   readonly adoption: Pick<Adoption, 'has' | 'require'>;
+  readonly changeover: Pick<Changeover, 'guard'>;
   readonly announcer: Pick<Announcer, 'published' | 'dueIn'>;
   readonly headerSources: Iterable<(event: { name: string; id: string }) => Record<string, string> | undefined>;
   /** Whether the tables are checked and the list of listeners is loaded. `follow` brings that about. */
@@ -166,6 +168,7 @@ export class Recorder implements EventRecorder {
   /** An id from before `tenancy` counts for every tenant. */
   private async isNew({ event: { name, id }, scope }: Publication, window: number): Promise<boolean> {
     const { intake } = this.host.store;
+    this.host.changeover.guard(`The id of ${titleOf(name)}`, scope);
     if (!this.database.runtime.tenancy) return intake.remember(name, id, window, scope);
     const own = qualifyAs(scope.tenant, id);
     return !(await intake.remembers(name, id, scope)) && intake.remember(name, own, window, scope);

@@ -15,6 +15,7 @@ import { whole, type Settings } from '../options.js';
 import type { Adoption } from '../schema/adoption.js';
 import { schedulesAddition } from '../schema/schedules.js';
 import type { Store } from '../store/store.js';
+import type { Changeover } from '../tenants/changeover.js';
 import { isOwn, ownerOf } from '../tenants/ownership.js';
 import { SHARED_TIMERS, timerListenerOf } from './names.js';
 import type { ScheduleOptions, ScheduleRecord, SchedulesOptions } from './schedule.js';
@@ -33,6 +34,7 @@ export interface SchedulesHost {
   readonly database: Database;
   readonly sql: SqlDatabase | undefined;
   readonly directory: Directory;
+  readonly changeover: Pick<Changeover, 'guard'>;
   readonly adoption: Pick<Adoption, 'require'>;
   readonly announcer: { changed(): void };
   readonly relay: { attend(): Promise<void> } | undefined;
@@ -174,6 +176,7 @@ export class Schedules {
   /** The id as it is stored. A schedule that this tenant made before `tenancy` is moved there first. */
   private async storedId(id: string, scope: Scope): Promise<string> {
     const { database } = this.host;
+    this.host.changeover.guard(`A change to the schedule ${JSON.stringify(id)}`, scope);
     if (!database.runtime.tenancy) return id;
     const earlier = await this.rows.get(id, scope);
     if (scope.tenant === undefined) refuseDeclared(earlier);

@@ -273,8 +273,16 @@ export interface RelayRow {
   readonly expired: boolean;
 }
 
+/** The version of the `outbox` component, and the `performance.now()` at which it was asked for. */
+export interface VersionReading {
+  readonly version: number;
+  readonly at: number;
+}
+
 /** Which listeners exist, and which instances are alive. */
 export interface Registry {
+  /** As `listeners` last read it. A store without tables has none. */
+  readonly lastVersion?: VersionReading;
   listeners(): Promise<ListenerRow[]>;
   saveListener(id: string, events: Subscriptions, traits?: Traits): Promise<void>;
   setPaused(id: string, paused: boolean): Promise<void>;

@@ -1,6 +1,14 @@
 import { UnexpectedRollbackError } from '@oncommit/core';
 import { Plan, type Scope } from '@oncommit/core/internal';
-import { isOwn, qualify, sql, type Ddl, type SchemaComponent, type SqlDatabase } from '@oncommit/outbox/internal';
+import {
+  isOwn,
+  qualify,
+  refuseWithoutTenancy,
+  sql,
+  type Ddl,
+  type SchemaComponent,
+  type SqlDatabase,
+} from '@oncommit/outbox/internal';
 import { CheckpointError } from '../errors.js';
 import { START, type Checkpoint, type Checkpoints } from '../run/checkpoints.js';
 import { isDatabaseFault } from './database-faults.js';
@@ -37,6 +45,7 @@ export class StoredCheckpoints implements Checkpoints {
 
   static async open(db: SqlDatabase, pipeline: string, restart: boolean): Promise<StoredCheckpoints> {
     const table = db.table(TABLE);
+    refuseWithoutTenancy(db, `The checkpoint of '${pipeline}'`);
     const name = qualify(db.database, pipeline);
     if (name !== pipeline) await adopt(db, pipeline, name);
     if (restart) await db.query(sql`DELETE FROM ${table} WHERE name = ${name}`);

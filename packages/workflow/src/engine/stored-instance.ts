@@ -58,6 +58,7 @@ export class StoredInstance implements Instance {
   static async lock(context: WorkflowContext, id: EntityId, first?: FirstQuestion): Promise<StoredInstance> {
     const { definition, store, journal } = context;
     const text = storedId(definition.name, id);
+    context.outbox.changeover.guard('A step of a workflow');
     const expires = typeof first === 'object' && isExpiring(context, first.key);
     const prefetch = first && journal.prefetch?.({ workflow: definition.name, entityId: text }, first, expires);
     if (!store.locks && !(await journal.lock(text, prefetch?.rider)) && !store.external) {

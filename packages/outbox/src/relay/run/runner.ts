@@ -36,6 +36,7 @@ export interface RunHooks {
   readonly repeat: ((delivery: Delivery) => boolean) | undefined;
   /** Told of each delivery from before `tenancy`. */
   readonly adopter: { notice(): void } | undefined;
+  readonly changeover: { readonly isLeftBehind: boolean };
 }
 
 export interface RunnerParts {
@@ -80,12 +81,17 @@ export class Runner {
   private observed(jobs: readonly Job[], work: (use: ConnectionUse) => Promise<void>): Promise<void> {
     const { database, watchdog } = this.parts;
     const tenant = tenantIn((jobs[0] as Job).row.context);
-    if (database.runtime.tenancy ? tenant === undefined : tenant) return this.leaveWaiting(jobs);
+    if (database.runtime.tenancy ? tenant === undefined : tenant || this.mayHaveMoved) return this.leaveWaiting(jobs);
     const use = new ConnectionUse(watchdog);
     const run = (): Promise<void> => database.observed(use, () => work(use));
     if (tenant) return inTenant(tenant, run);
     // The end of another tenant's delivery may be what has started this one.
     return tenant === null ? outsideTransactions(run) : run();
+  }
+
+  /** Whether an instance with `tenancy` may have given a tenant the entity or run that a delivery stands for. */
+  private get mayHaveMoved(): boolean {
+    return this.parts.hooks.changeover.isLeftBehind && this.listener.definition.ownerOf !== undefined;
   }
 
   /** While `tenancy` is being deployed, an instance that has it and one that has not each meet the other's deliveries. */
@@ -94,7 +100,9 @@ export class Runner {
     adopter?.notice();
     const error = adopter
       ? awaitsAdoption('A delivery')
-      : new AwaitsTenantError('A delivery has a tenant, and this instance has no tenancy. Deploy it with that option.');
+      : new AwaitsTenantError(
+          'A delivery needs its tenant, and this instance has no tenancy. Deploy it with that option.',
+        );
     const lanes = new Set<Lane>();
     for (const job of jobs) {
       job.outcome = lanes.has(job.lane) ? undefined : 'postponed';

@@ -1,5 +1,14 @@
-import { sql, type Sql } from '@oncommit/sql/internal/schema';
-import type { Attendance, Connection, ListenerRow, Registry, RelayRow, Subscriptions, Traits } from '../../store.js';
+import { sql, VERSIONS, type Sql } from '@oncommit/sql/internal/schema';
+import type {
+  Attendance,
+  Connection,
+  ListenerRow,
+  Registry,
+  RelayRow,
+  Subscriptions,
+  Traits,
+  VersionReading,
+} from '../../store.js';
 import type { Columns } from './columns.js';
 import { executorOf, Tables } from './tables.js';
 
@@ -8,6 +17,7 @@ const TRAITS = '\0';
 
 /** Leases keep the database's own clock, which tests do not move. */
 export class SqlRegistry extends Tables implements Registry {
+  lastVersion: VersionReading | undefined;
   private readonly relayTable = this.db.table('relays');
 
   /** Inserts the listener, or replaces its events and leaves `paused` as it is. */
@@ -17,8 +27,16 @@ export class SqlRegistry extends Tables implements Registry {
   }
 
   async listeners(): Promise<ListenerRow[]> {
-    const { rows } = await this.db.query<Columns>(sql`SELECT id, events, paused FROM ${this.listenerTable}`);
-    return rows.map((row) => {
+    const { db } = this;
+    const at = performance.now();
+    const rows = await this.select(sql`SELECT id, events, paused FROM ${this.listenerTable}
+      UNION ALL SELECT NULL, NULL, version FROM ${db.table(VERSIONS)} WHERE component = 'outbox'`);
+    // A caller's transaction may read from an old snapshot.
+    if (!db.database.currentScope() && at > (this.lastVersion?.at ?? -Infinity)) {
+      this.lastVersion = { version: Number(rows.find(({ id }) => id === null)?.paused), at };
+    }
+    const listeners = rows.filter(({ id }) => id !== null);
+    return listeners.map((row) => {
       const { [TRAITS]: traits, ...events } = JSON.parse(row.events as string);
       return { id: row.id as string, events, traits, paused: Number(row.paused) === 1 };
     });
