@@ -7,7 +7,7 @@ import {
   type SideConnection,
 } from '@oncommit/core';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
-import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
+import { checkOptions, isBinding, undoAll, type Probe } from '@oncommit/sql/kit';
 import { ImplicitTransactions } from './implicit-transactions.js';
 import { MikroOrmSession, type Orm } from './mikro-orm-session.js';
 import { checkParts, managerInternals, primaryOf } from './orm/mikro-orm-internals.js';
@@ -116,7 +116,7 @@ export class MikroOrmTransactionAdapter<Client extends EntityManager = EntityMan
       // A fork does not know that it is in a transaction, and would read from a replica.
       overrideMethod(driver, 'getConnection', (original) => (type) => {
         const gate = type === 'read' && this.hasReplicas ? this.gate() : undefined;
-        return original(gate?.transactional || gate?.setsTenant ? 'write' : type);
+        return original(isBinding(gate) ? 'write' : type);
       }),
       overrideMethod(
         driver,

@@ -13,6 +13,7 @@ import {
   checkOptions,
   drivers,
   guardPool,
+  isBinding,
   undoAll,
   type Driver,
   type DriverConnection,
@@ -201,7 +202,7 @@ export class SequelizeTransactionAdapter<Client extends Sequelize = Sequelize> e
     if (findOrCreateIn) return findOrCreateIn.connection;
     const gate = this.gateFor(transaction);
     if (gate?.transactional) return (gate.session as SequelizeSession).handle.connection;
-    const readsReplica = this.hasReplicas && type === 'SELECT' && !useMaster && !gate?.setsTenant;
+    const readsReplica = this.hasReplicas && type === 'SELECT' && !useMaster && !isBinding(gate);
     return gate && !readsReplica ? new GatedConnection(gate) : undefined;
   }
 

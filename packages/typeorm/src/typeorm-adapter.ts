@@ -6,7 +6,7 @@ import {
   type SideConnection,
 } from '@oncommit/core';
 import { overrideMethod, SqlAdapter } from '@oncommit/sql';
-import { checkOptions, undoAll, type Probe } from '@oncommit/sql/kit';
+import { checkOptions, isBinding, undoAll, type Probe } from '@oncommit/sql/kit';
 import type { DataSource } from 'typeorm';
 import { bridgeFor, type Connection, type DriverBridge } from './driver-bridge.js';
 import { joinManager, type TransactionRunners } from './entity-manager.js';
@@ -98,7 +98,7 @@ export class TypeOrmTransactionAdapter extends SqlAdapter<DataSource, Connection
     return undoAll(
       overrideMethod(client, 'createQueryRunner', (original) => (mode) => {
         const gate = this.gate();
-        const readsReplica = !gate?.transactional && !gate?.setsTenant && mode === 'slave' && this.hasReplicas;
+        const readsReplica = !isBinding(gate) && mode === 'slave' && this.hasReplicas;
         if (gate && !readsReplica) return new this.Runner(gate);
         return this.dialect === 'sqlite' ? original(mode) : keepOutside(original(mode));
       }),

@@ -7,6 +7,8 @@ export interface Gate<Connection extends AdapterConnection = AdapterConnection> 
   readonly transactional: boolean;
   /** Outside a transaction: each statement gets a tenant's settings, so none may go past the gate, to a replica say. */
   readonly setsTenant?: boolean;
+  /** Outside a transaction: the calling code may send no statement, as in a durable function's body, and gets this. */
+  readonly refusal?: Error | undefined;
   /** The transaction was begun as read-only. */
   readonly readOnly?: boolean;
   /** The transaction has ended, and statements are refused. */

@@ -56,8 +56,13 @@ export class AutocommitGate implements Gate {
     return this.tenant !== undefined;
   }
 
+  get refusal(): Error | undefined {
+    return callObserverOn(currentFrame())?.refusal?.('A statement');
+  }
+
   async execute<T>(statement: Statement<T>, options?: StatementOptions): Promise<T> {
-    const { database } = this;
+    const { database, refusal } = this;
+    if (refusal) throw refusal;
     const direct = directGateOn(database);
     if (direct) return direct.execute(statement);
     this.assertSameTenant();

@@ -135,7 +135,6 @@ export class CallWatch implements CallObserver {
   }
 
   async statement<T>(checkout: Checkout, send: () => Promise<T>): Promise<T> {
-    if (this.refusal) throw this.refusal('A statement');
     this.signal?.throwIfAborted();
     const watches = this.watches();
     const running = send();

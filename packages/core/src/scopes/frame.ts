@@ -41,6 +41,8 @@ export interface CallObserver {
   readonly finished: boolean;
   /** Whether it may have to stop a statement, so that it must see those outside a transaction too. */
   readonly interrupts: boolean;
+  /** Set if it allows no statement at all. `what` starts the error's message. */
+  readonly refusal: ((what: string) => Error) | undefined;
   /** Reports a statement, hook or event in a scope. */
   use(scope: Scope): void;
   /** Reports a statement outside any transaction, which `send` then runs. */

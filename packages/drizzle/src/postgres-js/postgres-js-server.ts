@@ -1,6 +1,6 @@
 import { IllegalTransactionStateError, TransactionContext } from '@oncommit/core';
 import { overrideMethod, postgres } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/kit';
+import { isBinding, undoAll } from '@oncommit/sql/kit';
 import { newPgTransaction, type DrizzleGate } from '../orm/drizzle-internals.js';
 import { POOL_REMEDY, type Adapter, type Server } from '../orm/server.js';
 import { leaseFrom } from './lease.js';
@@ -24,9 +24,10 @@ export const postgresJs: Server = {
     const sql = client as Sql;
     const guard = (method: 'begin' | 'reserve'): (() => void) =>
       overrideMethod(sql as Record<typeof method, Sql['begin']>, method, (original) => (...args) => {
-        if (!isBinding(adapter.gate())) return original(...args);
+        const gate = adapter.gate();
+        if (!isBinding(gate)) return original(...args);
         const message = `${method}() was called in a transaction or for a tenant, and its connection would not join. ${POOL_REMEDY}`;
-        return Promise.reject(new IllegalTransactionStateError(message));
+        return Promise.reject(gate?.refusal ?? new IllegalTransactionStateError(message));
       });
     return undoAll(
       guard('begin'),
@@ -47,11 +48,6 @@ export const postgresJs: Server = {
   }),
 };
 
-/** Whether what went past `gate` would miss a transaction, or a tenant's settings. */
-function isBinding(gate: DrizzleGate | undefined): boolean {
-  return gate?.transactional === true || gate?.setsTenant === true;
-}
-
 /** A statement joins the transaction of the code that awaits it. */
 function routed(query: Query, adapter: Adapter, gateNow: () => DrizzleGate | undefined): Query {
   const { handler } = query;
@@ -59,7 +55,7 @@ function routed(query: Query, adapter: Adapter, gateNow: () => DrizzleGate | und
     const gate = gateNow();
     const inParts = query.cursorFn ?? query.forEachFn ?? query.streaming ?? query.onlyDescribe;
     if (!gate || (inParts && !isBinding(gate))) return handler(query);
-    if (inParts) return query.reject(notInParts());
+    if (inParts) return query.reject(gate.refusal ?? notInParts());
     const sending = adapter.send(gate, query.strings[0] ?? '', (lent) => (lent as PostgresJsConnection).run(query));
     (gate.transactional ? sending : sending.finally(() => gate.release())).then(
       (result) => query.resolve(result),

@@ -1,5 +1,5 @@
 import { overrideMethod } from '@oncommit/sql';
-import { undoAll } from '@oncommit/sql/kit';
+import { isBinding, undoAll } from '@oncommit/sql/kit';
 import { kindOf, type Cache, type DrizzleGate, type OrmSession } from '../orm/drizzle-internals.js';
 import { CachingSession } from './caching-session.js';
 
@@ -16,8 +16,7 @@ export function joinCache(cache: Cache, gateNow: () => DrizzleGate | undefined):
   return undoAll(
     ...(['get', 'put'] as const).map((method) =>
       overrideMethod(cache, method, (original) => async (...args) => {
-        const gate = gateNow();
-        return gate?.transactional || gate?.setsTenant ? undefined : original(...args);
+        return isBinding(gateNow()) ? undefined : original(...args);
       }),
     ),
     overrideMethod(cache, 'onMutate', (original) => (change) => {

@@ -1,6 +1,6 @@
 import { IllegalTransactionStateError, type SideConnection } from '@oncommit/core';
 import { overrideMethod, type PgConnectionOptions } from '@oncommit/sql';
-import { beginOptionsOf, overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/kit';
+import { beginOptionsOf, isBinding, overrideShared, undoAll, type DriverConnection } from '@oncommit/sql/kit';
 import {
   DrizzleSession,
   handleFor,
@@ -78,10 +78,10 @@ export class ServerBridge implements Bridge {
     ];
   }
 
-  /** A replica's statements stay on the replica unless they are in a transaction, or need a tenant's settings. */
+  /** A replica's statements stay on the replica unless their gate is binding. */
   private gateFor(db: DrizzleDatabase): DrizzleGate | undefined {
     const gate = this.host.adapter.gate();
-    return db === this.primary || gate?.transactional || gate?.setsTenant ? gate : undefined;
+    return db === this.primary || isBinding(gate) ? gate : undefined;
   }
 
   /** A prepared statement keeps the client that it was made with, so it is the client that must join. */
@@ -112,7 +112,7 @@ export class ServerBridge implements Bridge {
       const { adapter } = this.host;
       const gate = adapter.gate();
       const leftToDrizzle =
-        unsupportedIn(config) && !adapter.sharedConnection && !gate?.transactional && !gate?.setsTenant;
+        unsupportedIn(config) && !adapter.sharedConnection && !isBinding(gate);
       const transactions = leftToDrizzle ? undefined : this.host.transactions();
       return transactions ? this.transaction(transactions, work, config) : original(work, config);
     });

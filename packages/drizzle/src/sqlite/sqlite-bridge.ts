@@ -175,6 +175,7 @@ export class SqliteBridge implements Bridge {
     const { usage, native } = this;
     if (usage.turn === 'statement') return;
     const gate = this.host.adapter.gate();
+    if (gate?.refusal) throw gate.refusal;
     if (gate?.transactional && !this.hasTurn(gate)) {
       throw refusal(
         'A statement that was prepared before the application started cannot wait for its turn in a transaction. ' +

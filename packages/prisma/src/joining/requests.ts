@@ -1,6 +1,6 @@
 import { TransactionContext, type Gate } from '@oncommit/core';
 import { overrideMethod, type SqlAdapter } from '@oncommit/sql';
-import { overrideShared } from '@oncommit/sql/kit';
+import { isBinding, overrideShared } from '@oncommit/sql/kit';
 import { mayHaveWritten } from '../engine/partial-writes.js';
 import { OUTSIDE } from '../engine/raw-sql.js';
 import type { Operation, PrismaConnection } from '../orm/prisma-connection.js';
@@ -80,8 +80,7 @@ export function keepReadsFromReplicas(adapter: Adapter, client: InternalClient):
   return overrideShared(client, '_request', (caller, original, operation) => {
     const replicated = caller._extensions.getAllClientExtensions()?.$primary !== undefined;
     const gate = replicated && !operation.transaction ? adapter.gate() : undefined;
-    const unseen = gate?.transactional || gate?.setsTenant;
-    return original(unseen ? { ...operation, transaction: AMBIENT } : operation);
+    return original(isBinding(gate) ? { ...operation, transaction: AMBIENT } : operation);
   });
 }
 

@@ -73,6 +73,10 @@ class MemberGate implements Gate, Record<keyof Gate, unknown> {
     return this.gate.setsTenant === true;
   }
 
+  get refusal(): Error | undefined {
+    return this.gate.refusal;
+  }
+
   get readOnly(): boolean {
     return this.gate.readOnly === true;
   }

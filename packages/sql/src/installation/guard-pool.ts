@@ -1,4 +1,5 @@
 import { IllegalTransactionStateError, TransactionContext, type Gate } from '@oncommit/core';
+import { isBinding } from './binding.js';
 import { overrideShared } from './override.js';
 
 export interface GuardOptions {
@@ -24,12 +25,14 @@ export function guardPool<Pool extends object>(
 ): () => void {
   return overrideShared(pool as Record<string, (...args: unknown[]) => unknown>, method, (_, original, ...args) => {
     const gate = adapter.gate();
-    if (!gate?.transactional && !gate?.setsTenant) return TransactionContext.detach(() => original(...args));
-    const refusal = new IllegalTransactionStateError(
-      gate.transactional
-        ? `${method}() was called in a transaction, and its connection would not join. ${remedy}`
-        : `${method}() was called under a tenant, and its connection would lack the tenant's settings. Use the ORM's own calls.`,
-    );
+    if (!isBinding(gate)) return TransactionContext.detach(() => original(...args));
+    const refusal =
+      gate?.refusal ??
+      new IllegalTransactionStateError(
+        gate?.transactional
+          ? `${method}() was called in a transaction, and its connection would not join. ${remedy}`
+          : `${method}() was called under a tenant, and its connection would lack the tenant's settings. Use the ORM's own calls.`,
+      );
     if (synchronous) throw refusal;
     const callback = args.at(-1);
     return typeof callback === 'function' ? process.nextTick(callback, refusal) : Promise.reject(refusal);

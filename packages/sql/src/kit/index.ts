@@ -1,6 +1,7 @@
 // What adapters for ORMs share. docs/adapters/writing-an-adapter.md shows it in use.
 export { snapshotOf, type Snapshot } from '@oncommit/resilience/internal';
 
+export { isBinding } from '../installation/binding.js';
 export { checkOptions, checkPrivateParts } from '../installation/checks.js';
 export { guardPool } from '../installation/guard-pool.js';
 export { overrideShared, undoAll } from '../installation/override.js';

@@ -8,6 +8,7 @@ import {
 } from '@oncommit/core';
 import { TRAITS } from '../../adapter/dialect-traits.js';
 import { SqlAdapter } from '../../adapter/sql-adapter.js';
+import { isBinding } from '../../installation/binding.js';
 import { guardPool } from '../../installation/guard-pool.js';
 import { overrideMethod, overrideShared, undoAll } from '../../installation/override.js';
 import type { Probe } from '../../installation/probe.js';
@@ -200,9 +201,11 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
         this.takenInTransaction.delete(connection);
         return original(connection);
       }),
-      overrideShared(client, 'acquireConnection', (_, original) =>
-        this.gate()?.transactional ? this.acquireInTransaction(original) : TransactionContext.detach(original),
-      ),
+      overrideShared(client, 'acquireConnection', (_, original) => {
+        const gate = this.gate();
+        if (gate?.refusal) return Promise.reject(gate.refusal);
+        return gate?.transactional ? this.acquireInTransaction(original) : TransactionContext.detach(original);
+      }),
     );
   }
 
@@ -253,7 +256,7 @@ export abstract class KnexBasedAdapter<Client> extends SqlAdapter<Client, Driver
     const switchesKeys = TRAITS[this.dialect].foreignKeysFixedInTransaction && typeof enforceForeignCheck === 'boolean';
     if (!switchesKeys && !this.migrating.has(client)) return false;
     const gate = client.gate ?? this.gate();
-    if (!gate?.transactional && !gate?.setsTenant) return true;
+    if (!isBinding(gate)) return true;
     if (!switchesKeys) return false;
     throw keysAreFixed();
   }
