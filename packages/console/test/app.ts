@@ -17,6 +17,7 @@ export async function startApp({
   platform = new ExpressAdapter() as any,
   console = {} as any,
   outbox: outboxOptions = {} as any,
+  transactions = {},
   module = {} as any,
   nest = {},
   configure = (_app) => {},
@@ -36,7 +37,7 @@ export async function startApp({
   @Module({
     ...module,
     imports: [
-      TransactionalModule.register({ adapters: adapter }),
+      TransactionalModule.register({ adapters: adapter, ...transactions }),
       OutboxModule.register({ relay: false, ...outboxOptions }),
       WorkflowModule.register(),
       ConsoleModule.register({ authorize: () => true, ...console }),

@@ -13,15 +13,15 @@ export function overallHelp(commands: Readonly<Record<string, Syntax>>): string 
   ].join('\n\n');
 }
 
-export function helpFor(name: string, { about, operands, options = [] }: Syntax): string {
+export function helpFor(name: string, { about, operands, options = [], wording }: Syntax): string {
   const usage = ['Usage: oncommit', name, operands, '[options]'].filter(Boolean).join(' ');
-  return [`${about}.`, usage, optionList([...options, ...COMMON])].join('\n\n');
+  return [`${about}.`, usage, optionList([...options, ...COMMON], wording)].join('\n\n');
 }
 
-function optionList(names: readonly OptionName[]): string {
+function optionList(names: readonly OptionName[], wording: Syntax['wording'] = {}): string {
   const rows = names.map((name) => {
     const { short, value = '', about }: { short?: string; value?: string; about: string } = OPTIONS[name];
-    return [`  ${short ? `-${short},` : '   '} --${name} ${value}`, about];
+    return [`  ${short ? `-${short},` : '   '} --${name} ${value}`, wording[name] ?? about];
   });
   return `Options:\n${columns(rows)}`;
 }

@@ -40,7 +40,7 @@ export function checkOptions(options: TenantConsoleOptions): TenantConsoleOption
         "For example: authorize: (request) => request.user?.role === 'operator'.",
     );
   }
-  checkKnown('ConsoleModule', options, 'authorize readOnly redact maxLag maxDead');
+  checkKnown('ConsoleModule', options, 'authorize readOnly redact maxLag maxDead maxStuck');
   checkLimits(options);
   const { readOnly = false, redact = String } = options;
   if (typeof readOnly !== 'boolean') throw new TypeError("ConsoleModule's readOnly must be true or false.");

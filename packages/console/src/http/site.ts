@@ -5,6 +5,7 @@ import { OutboxUsageError, type Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import { EntityNotFoundError, WorkflowError, type WorkflowEngine } from '@oncommit/workflow';
 import { messageOf, Refusal } from '../errors.js';
+import { limitsOf } from '../operations/limits.js';
 import { Operator } from '../operations/operator.js';
 import type { TenantConsoleOptions } from './options.js';
 import { assetNamed, renderPage } from '../page/page.js';
@@ -13,7 +14,10 @@ import { DeliveryApi } from './delivery-api.js';
 import type { Exchange } from './exchange.js';
 import type { Fields } from './fields.js';
 import { PayloadViewer } from './payload-viewer.js';
+import { RunApi } from './run-api.js';
 import { assertFromScript, assertSameOrigin } from './same-origin.js';
+import { ScheduleApi } from './schedule-api.js';
+import { TenantApi } from './tenant-api.js';
 import { WorkflowApi } from './workflow-api.js';
 
 type Route = 'page' | 'asset' | 'question' | 'change';
@@ -39,6 +43,9 @@ export class Site {
     const viewer = new PayloadViewer(options, outbox, this.logger);
     const deliveries = new DeliveryApi(operator, viewer, options, this.logger);
     const workflows = new WorkflowApi(engine, operator, viewer, this.logger);
+    const runs = new RunApi(outbox, viewer, this.logger);
+    const schedules = new ScheduleApi(outbox, viewer, options, this.logger);
+    const tenants = new TenantApi(outbox);
     this.handlers = {
       question: {
         overview: async () => {
@@ -51,6 +58,18 @@ export class Site {
         listeners: () => deliveries.listeners(),
         workflows: async () => workflows.list(),
         entity: (query) => workflows.entity(query),
+        runs: (query) => runs.list(query),
+        run: (query) => runs.show(query),
+        schedules: (query) => schedules.list(query),
+        limits: async () => ({
+          listeners: await limitsOf(outbox, ({ name, payload }) =>
+            viewer
+              .show(name, payload)
+              .then(JSON.parse)
+              .catch(() => undefined),
+          ),
+        }),
+        tenants: () => tenants.list(),
       },
       change: {
         retry: (body) => deliveries.change('retry', body),
@@ -60,6 +79,10 @@ export class Site {
         resume: (body) => deliveries.setPaused(body, false),
         send: (body) => workflows.send(body),
         reset: (body) => workflows.reset(body),
+        'signal-run': (body) => runs.signal(body),
+        'retry-run': (body) => runs.retry(body),
+        'cancel-run': (body) => runs.cancel(body),
+        'run-schedule': (body) => schedules.runNow(body),
       },
     };
   }

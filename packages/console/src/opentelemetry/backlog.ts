@@ -1,14 +1,16 @@
 import type { ListenerStats, Outbox } from '@oncommit/outbox';
-import type { BatchObservableCallback, Meter } from '@opentelemetry/api';
+import type { Meter } from '@opentelemetry/api';
 import { backlogOf } from '../operations/backlog.js';
 import { SharedStats } from '../operations/shared-stats.js';
+import { observe } from './observe.js';
 
 type Gauge = [name: string, unit: string, description: string, read: (listener: ListenerStats) => number | undefined];
 
 const GAUGES: readonly Gauge[] = [
   ['backlog', '{delivery}', 'Deliveries that are running, or due and not limited.', backlogOf],
   ['limited', '{delivery}', 'Deliveries that wait for a limit.', (it) => it.limited],
-  ['lag', 's', 'How long the oldest of them has waited.', (it) => it.oldestAge / 1000],
+  ['unadopted', '{delivery}', 'Deliveries that wait for tenancy.adopt.', (it) => it.unadopted],
+  ['lag', 's', 'How long the oldest delivery of the backlog has waited.', (it) => it.oldestAge / 1000],
   ['dead', '{delivery}', 'Deliveries that have used up their attempts.', (it) => it.dead],
   ['blocked_keys', '{key}', 'Keys that a dead delivery holds.', (it) => it.blockedKeys],
 ];
@@ -23,7 +25,7 @@ export function observeBacklog(outbox: Outbox, meter: Meter): () => void {
     unit: '{instance}',
     description: 'Instances that are delivering.',
   });
-  const observe: BatchObservableCallback = async (result) => {
+  return observe(meter, [relays, ...gauges.map(({ gauge }) => gauge)], async (result) => {
     const stats = await SharedStats.of(outbox).read();
     result.observe(relays, stats.relays.length);
     for (const listener of stats.listeners) {
@@ -33,8 +35,5 @@ export function observeBacklog(outbox: Outbox, meter: Meter): () => void {
         if (value !== undefined) result.observe(gauge, value, attributes);
       }
     }
-  };
-  const all = [relays, ...gauges.map(({ gauge }) => gauge)];
-  meter.addBatchObservableCallback(observe, all);
-  return () => meter.removeBatchObservableCallback(observe, all);
+  });
 }

@@ -1,1 +1,1 @@
-export { OpenTelemetryModule } from './open-telemetry-module.js';
+export { OpenTelemetryModule, type OpenTelemetryOptions } from './open-telemetry-module.js';

@@ -13,6 +13,8 @@ export interface Instruments {
   readonly processing: Histogram;
   readonly transactions: Histogram;
   readonly steps: Histogram;
+  readonly attempts: Histogram;
+  readonly endedRuns: Counter;
 }
 
 export function createInstruments(): Instruments {
@@ -30,5 +32,10 @@ export function createInstruments(): Instruments {
     processing: seconds('messaging.process.duration', 'One attempt of a listener, or the storing of a message.'),
     transactions: seconds('oncommit.transaction.duration', 'A transaction or savepoint, with its commit.'),
     steps: seconds('oncommit.workflow.step.duration', 'One step of a workflow.'),
+    attempts: seconds('oncommit.durable.step.duration', "One attempt of a durable function's step."),
+    endedRuns: meter.createCounter('oncommit.durable.runs.ended', {
+      description: 'Runs that have ended.',
+      unit: '{run}',
+    }),
   };
 }

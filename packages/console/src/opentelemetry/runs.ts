@@ -6,7 +6,7 @@ import { Operation } from './operation.js';
 import { currentParent } from './parent.js';
 
 /** A span for each time that a run is awake, and in it one for each attempt of a step. Returns a function that stops it. */
-export function traceRuns(engine: Engine, { tracer }: Instruments): () => void {
+export function traceRuns(engine: Engine, { tracer, attempts, endedRuns }: Instruments): () => void {
   const durable = durableOn(engine);
   durable.tracer = (activity, work) => {
     const { fn, runId } = activity;
@@ -19,6 +19,9 @@ export function traceRuns(engine: Engine, { tracer }: Instruments): () => void {
             ...description,
             name: `${activity.kind} ${fn} ${activity.step}`,
             parent: currentParent(),
+            // A step's name is not among these, since code may make it from data.
+            attributes: { ...description.attributes, 'oncommit.durable.step.kind': activity.kind },
+            duration: attempts,
             details: {
               ...details,
               'oncommit.durable.step': activity.step,
@@ -27,7 +30,9 @@ export function traceRuns(engine: Engine, { tracer }: Instruments): () => void {
           });
     return operation.run(work) as ReturnType<typeof work>;
   };
-  return () => void (durable.tracer = undefined);
+  durable.onEnd = (fn, status) =>
+    endedRuns.add(1, { 'oncommit.durable.function': fn, 'oncommit.durable.status': status });
+  return () => void (durable.tracer = durable.onEnd = undefined);
 }
 
 /** A run stays in the trace of the request that started it, even if a signal from another trace has woken it. */

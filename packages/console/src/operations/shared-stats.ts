@@ -1,10 +1,11 @@
 import type { Outbox, OutboxStats } from '@oncommit/outbox';
+import { countRunsAndSchedules, type RunsAndSchedules } from './runs-and-schedules.js';
 import { SharedCount } from './shared-count.js';
 import { currentTenant } from './tenant.js';
 
 const shared = new WeakMap<Outbox, SharedStats>();
 
-export interface CountedStats extends OutboxStats {
+export interface CountedStats extends OutboxStats, RunsAndSchedules {
   readonly countedAt: Date;
 }
 
@@ -13,7 +14,10 @@ export class SharedStats {
   private readonly count: SharedCount<CountedStats>;
 
   private constructor(private readonly outbox: Outbox) {
-    this.count = new SharedCount(async () => ({ ...(await outbox.stats()), countedAt: new Date() }));
+    this.count = new SharedCount(async () => {
+      const stats = await outbox.stats();
+      return { ...stats, ...(await countRunsAndSchedules(outbox, stats)), countedAt: new Date() };
+    });
   }
 
   static of(outbox: Outbox): SharedStats {

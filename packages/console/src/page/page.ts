@@ -63,6 +63,7 @@ export function renderPage(
     <link rel="stylesheet" href="${base}/assets/base.css">
     <link rel="stylesheet" href="${base}/assets/controls.css">
     <link rel="stylesheet" href="${base}/assets/views.css">
+    <link rel="stylesheet" href="${base}/assets/runs.css">
     <link rel="stylesheet" href="${base}/assets/phone.css">
     <script type="module" nonce="${nonce}" src="${base}/assets/main.js"></script>
   </head>

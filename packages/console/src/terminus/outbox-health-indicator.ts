@@ -1,12 +1,13 @@
 import { Inject, Injectable, Logger, Optional } from '@nestjs/common';
+import { checkTenant, inTenant } from '@oncommit/core/internal';
 import { Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import { callWithTimeout, toMilliseconds, type Duration } from '@oncommit/resilience';
 import { checkKnown } from '@oncommit/resilience/internal';
-import { messageOf } from '../errors.js';
+import { ConsoleSetupError, messageOf } from '../errors.js';
 import { backlogOf } from '../operations/backlog.js';
 import { Operator, type Status } from '../operations/operator.js';
-import { checkLimits, type TroubleLimits } from '../operations/troubles.js';
+import { checkLimits, overdueAmong, type TroubleLimits } from '../operations/troubles.js';
 import { requireOutbox } from '../required-outbox.js';
 
 export interface OutboxHealthOptions extends TroubleLimits {
@@ -14,6 +15,8 @@ export interface OutboxHealthOptions extends TroubleLimits {
   requireRelay?: boolean;
   /** How long to wait for the database. Default `'5s'`. */
   timeout?: Duration;
+  /** Judges only this tenant's deliveries, runs and schedules. Default: everyone's, whatever tenant the probe runs under. */
+  tenant?: string;
 }
 
 /** The figures are absent if the database did not answer. */
@@ -28,9 +31,15 @@ export type OutboxHealth = {
   /** How many milliseconds the oldest of them has waited, paused listeners aside. */
   lag?: number;
   dead?: number;
+  /** Runs of durable functions that are stuck. Absent if there is no function. */
+  stuck?: number;
+  /** Schedules whose next tick is later than `maxLag`, counted up to 100. Absent if there has been no schedule. */
+  overdue?: number;
+  /** Deliveries that wait for `tenancy.adopt`. Absent unless all tenants are counted. */
+  unadopted?: number;
 };
 
-/** A `@nestjs/terminus` indicator for relay liveness, lag and dead letters. List it in a module's `providers`. */
+/** A `@nestjs/terminus` indicator for relays, lag, dead letters, runs and schedules. List it in `providers`. */
 @Injectable()
 export class OutboxHealthIndicator {
   private readonly logger = new Logger('OutboxHealthIndicator');
@@ -45,10 +54,11 @@ export class OutboxHealthIndicator {
     key: Key = 'outbox' as Key,
     options: OutboxHealthOptions = {},
   ): Promise<Record<Key, OutboxHealth>> {
-    checkKnown('OutboxHealthIndicator.isHealthy', options, 'maxLag maxDead requireRelay timeout');
+    checkKnown('OutboxHealthIndicator.isHealthy', options, 'maxLag maxDead maxStuck requireRelay timeout tenant');
     const limits = checkLimits(options);
     const timeout = toMilliseconds(options.timeout ?? '5s', 'timeout');
-    const counting = (): Promise<Status> => new Operator(this.outbox).status(limits);
+    const tenant = this.tenantOf(options);
+    const counting = (): Promise<Status> => inTenant(tenant, () => new Operator(this.outbox).status(limits));
     const health = await callWithTimeout(counting, { timeout, name: 'Counting deliveries' }).then(
       (status) => this.judge(status, options),
       (error): OutboxHealth => {
@@ -60,8 +70,15 @@ export class OutboxHealthIndicator {
     return { [key]: health } as Record<Key, OutboxHealth>;
   }
 
-  private judge(status: Status, { requireRelay = true }: OutboxHealthOptions): OutboxHealth {
-    const { relays, listeners, troubles, dead } = status;
+  private tenantOf({ tenant }: OutboxHealthOptions): string | undefined {
+    if (tenant === undefined) return undefined;
+    if (engineOf(this.outbox).database.runtime.tenancy) return checkTenant(tenant, 'The tenant of isHealthy');
+    throw new ConsoleSetupError('isHealthy was given a tenant, but TransactionalModule has no tenancy.');
+  }
+
+  private judge(status: Status, options: OutboxHealthOptions): OutboxHealth {
+    const { requireRelay = true } = options;
+    const { relays, listeners, troubles, dead, functions, schedules, unadopted } = status;
     const { settings, relay } = engineOf(this.outbox);
     const problems = troubles.filter(({ kind }) => requireRelay || kind !== 'unattended').map(({ message }) => message);
     if (requireRelay && relays.length === 0) problems.unshift('No instance is delivering.');
@@ -75,6 +92,9 @@ export class OutboxHealthIndicator {
       backlog: backlogOf(status),
       lag: Math.max(0, ...listeners.map(({ paused, oldestAge }) => (paused ? 0 : oldestAge))),
       dead,
+      ...(functions && { stuck: functions.reduce((sum, { stuck }) => sum + stuck, 0) }),
+      ...(schedules && { overdue: overdueAmong(status, options).length }),
+      ...(unadopted !== undefined && { unadopted }),
     };
   }
 }

@@ -15,7 +15,7 @@ export const resume = pauseCommand(false, 'Undo pause');
 
 export const purge: Command = {
   about: 'Delete the deliveries that match: by default the completed and cancelled',
-  options: FILTERS,
+  options: [...FILTERS, 'tenant'],
   run: async (invocation) => conclude(invocation, 'purge', await changeAll(invocation, 'purge')),
 };
 
@@ -23,7 +23,7 @@ function changeCommand(change: Change, about: string): Command {
   return {
     about,
     operands: '[ID...]',
-    options: ['all', ...FILTERS],
+    options: ['all', ...FILTERS, 'tenant'],
     async run(invocation) {
       const { flags, operands: ids } = invocation;
       const isBulk = flags.all || FILTERS.some((option) => flags[option] !== undefined);
@@ -45,7 +45,7 @@ async function changeAll(invocation: Invocation, change: Change | 'purge'): Prom
     const scope = given.map((option) => ` with --${option} ${flags[option]}`).join(' and');
     const early = change === 'retry' && statuses.includes('pending') ? ', delayed ones ahead of their time' : '';
     await invocation.confirm(
-      `${VERBS[change]} all ${statuses.join(' and ')} deliveries${scope} in ${invocation.address.label}${early}?`,
+      `${VERBS[change]} all ${statuses.join(' and ')} deliveries${scope} in ${invocation.place}${early}?`,
     );
   }
   // A first batch that is all of the work needs no report of progress.

@@ -4,12 +4,12 @@ import { toPlain } from '../../operations/plain.js';
 import { firstLine, formatDuration } from '../../operations/wording.js';
 import { filterOf, FILTERS, whole } from '../input/arguments.js';
 import { printable } from '../output/printable.js';
-import { columns, type Cell } from '../output/table.js';
+import { columns, sections, withTenants, type Cell } from '../output/table.js';
 import type { Command } from './invocation.js';
 
 export const list: Command = {
   about: 'List deliveries, newest first',
-  options: [...FILTERS, 'limit', 'before'],
+  options: [...FILTERS, 'tenant', 'limit', 'before'],
   async run(invocation) {
     const { flags, terminal } = invocation;
     const before = whole(flags, 'before', 1, Number.MAX_SAFE_INTEGER)?.toString();
@@ -17,7 +17,7 @@ export const list: Command = {
     const found = await (await invocation.operator()).list(query);
     const head = ['ID', 'STATUS', 'LISTENER', 'EVENT', 'KEY', 'ATTEMPTS', 'AGE', 'ERROR'];
     invocation.report(found.map(plain), () => {
-      return found.length > 0 ? columns([head, ...found.map(rowOf)]) : 'No delivery matches.';
+      return found.length > 0 ? columns(withTenants([head, ...found.map(rowOf)], found)) : 'No delivery matches.';
     });
     if (found.length === query.limit) terminal.printError(`There may be more. Add --before ${found.at(-1)?.id}`);
   },
@@ -26,6 +26,7 @@ export const list: Command = {
 export const show: Command = {
   about: 'Show one delivery: its payload, its error, and why it is not moving',
   operands: 'ID',
+  options: ['tenant'],
   async run(invocation) {
     const delivery = plain(await (await invocation.operator()).show(invocation.operands[0] as string));
     invocation.report(delivery, () => describe(delivery));
@@ -53,6 +54,7 @@ function describe(delivery: Diagnosed): string {
   const { attempts, maxAttempts, headers, obstacles } = delivery;
   const facts = columns([
     ['Delivery', delivery.id],
+    ...(delivery.tenant === undefined ? [] : [['Tenant', delivery.tenant]]),
     ['Status', delivery.status],
     ['Listener', delivery.listener],
     ['Event', delivery.name],
@@ -63,12 +65,10 @@ function describe(delivery: Diagnosed): string {
     ['Due', delivery.dueAt.toISOString()],
     ['Ended', delivery.finishedAt?.toISOString()],
   ]);
-  const sections = Object.entries({
+  return sections(facts, {
     'Why it is not moving': obstacles.map(({ message }) => printable(message)).join('\n'),
     Error: delivery.error,
     Payload: JSON.stringify(delivery.payload, null, 2),
     Headers: Object.keys(headers).length > 0 ? JSON.stringify(headers, null, 2) : undefined,
   });
-  const indented = sections.flatMap(([title, text]) => (text ? `${title}\n  ${text.replaceAll('\n', '\n  ')}` : []));
-  return [facts, ...indented].join('\n\n');
 }

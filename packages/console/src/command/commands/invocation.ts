@@ -1,5 +1,8 @@
-import { TransactionManager } from '@oncommit/core';
+import { TransactionManager, type TenancyOptions } from '@oncommit/core';
+import { inTenant, tenantNote } from '@oncommit/core/internal';
 import { Outbox, type TableOptions } from '@oncommit/outbox';
+import { engineOf } from '@oncommit/outbox/internal';
+import { Refusal } from '../../errors.js';
 import { Operator } from '../../operations/operator.js';
 import { usageError, type Flags, type Syntax } from '../input/arguments.js';
 import { parseAddress, type Address } from '../database/address.js';
@@ -16,6 +19,7 @@ export interface Command extends Syntax {
 export class Invocation {
   private database: OpenDatabase | undefined;
   private opened: Outbox | undefined;
+  private prepared: Promise<Outbox> | undefined;
 
   constructor(
     readonly flags: Flags,
@@ -34,16 +38,40 @@ export class Invocation {
     return { schema: this.flags.schema, tablePrefix: this.flags['table-prefix'] };
   }
 
-  /** Connects. Only with `migrate` may anything be created. */
-  async outbox({ migrate = false } = {}): Promise<Outbox> {
+  /** The database and the tenant, for a question. */
+  get place(): string {
+    return this.address.label + tenantNote(this.flags.tenant);
+  }
+
+  /** Connects, and reads nothing yet. Only with `migrate` may anything be created. */
+  async connect({ migrate = false } = {}): Promise<Outbox> {
     this.database = await connect(this.address, { directory: this.host.cwd(), create: migrate });
-    const adapter = new DriverAdapter(this.database);
-    await adapter.start();
-    return (this.opened = new Outbox(new TransactionManager({ adapters: adapter }), {
-      ...this.tables,
-      relay: false,
-      migrate,
+    return this.open(this.database, { migrate });
+  }
+
+  /** The outbox as its application has it: with `tenancy` if the tables have tenants. */
+  outbox(): Promise<Outbox> {
+    return (this.prepared ??= inTenant(undefined, async () => {
+      const plain = await this.connect();
+      await engineOf(plain).ready();
+      // Starting with `tenancy` marks the tables as having tenants, so it is used only where they have that mark.
+      if (engineOf(plain).adoption.has('tenants')) {
+        await plain.stop();
+        return this.open(this.database as OpenDatabase, { migrate: false, tenancy: {} });
+      }
+      if (this.flags.tenant === undefined) return plain;
+      throw new Refusal('NOT_FOUND', `${this.address.label} has no tenants. Leave --tenant out.`);
     }));
+  }
+
+  private async open(
+    database: OpenDatabase,
+    { migrate, tenancy }: { migrate: boolean; tenancy?: TenancyOptions },
+  ): Promise<Outbox> {
+    const adapter = new DriverAdapter(database);
+    await adapter.start();
+    const manager = new TransactionManager({ adapters: adapter, tenancy });
+    return (this.opened = new Outbox(manager, { ...this.tables, relay: false, migrate }));
   }
 
   async operator(): Promise<Operator> {

@@ -64,5 +64,5 @@ async function componentsOf(db: SqlDatabase): Promise<SchemaComponent[]> {
 }
 
 async function connect(invocation: Invocation, migrate: boolean): Promise<SqlDatabase> {
-  return engineOf(await invocation.outbox({ migrate })).sql as SqlDatabase;
+  return engineOf(await invocation.connect({ migrate })).sql as SqlDatabase;
 }

@@ -8,10 +8,14 @@ import type { Command } from './invocation.js';
 
 export const status: Command = {
   about: "Show each listener's backlog, and any trouble",
-  options: ['check', 'max-lag', 'max-dead'],
+  options: ['check', 'max-lag', 'max-dead', 'max-stuck', 'tenant'],
   async run(invocation) {
     const { flags } = invocation;
-    const limits = { maxLag: time(flags, 'max-lag'), maxDead: whole(flags, 'max-dead', 0, 1e9) };
+    const limits = {
+      maxLag: time(flags, 'max-lag'),
+      maxDead: whole(flags, 'max-dead', 0, 1e9),
+      maxStuck: whole(flags, 'max-stuck', 0, 1e9),
+    };
     const found = await (await invocation.operator()).status(limits);
     invocation.report(found, () => describe(found));
     return flags.check && found.troubles.length > 0 ? 1 : 0;

@@ -1,4 +1,5 @@
 import { parseArgs } from 'node:util';
+import { checkTenant } from '@oncommit/core/internal';
 import type { DeliveryFilter } from '@oncommit/outbox';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
 import { messageOf, Refusal } from '../../errors.js';
@@ -26,10 +27,17 @@ export const OPTIONS = {
   limit: { type: 'string', value: 'N', about: 'How many to list, at most 1000. Default: 50' },
   before: { type: 'string', value: 'ID', about: 'List those before this id: the next page' },
   all: { type: 'boolean', about: 'All that match the filters, in place of ids' },
+  tenant: { type: 'string', value: 'NAME', about: "Only this tenant's" },
+
+  function: { type: 'string', value: 'NAME', about: "Only this function's runs" },
+  reason: { type: 'string', value: 'TEXT', about: 'Why, to be kept with the run' },
+  payload: { type: 'string', value: 'JSON', about: "The signal's payload" },
+  after: { type: 'string', value: 'CURSOR', about: "List those after this schedule's cursor: the next page" },
 
   check: { type: 'boolean', about: 'Exit with 1 if there is trouble' },
   'max-lag': { type: 'string', value: 'TIME', about: 'How far behind a listener may be. Default: 5m' },
   'max-dead': { type: 'string', value: 'N', about: 'How many dead deliveries a listener may have. Default: 0' },
+  'max-stuck': { type: 'string', value: 'N', about: 'How many stuck runs a function may have. Default: 0' },
   print: { type: 'boolean', about: 'Print the SQL, and do not connect' },
   missing: { type: 'boolean', about: 'With --print: connect, and print only what the database lacks' },
   dialect: { type: 'string', value: 'NAME', about: 'For --print without a URL: postgres, mysql or sqlite' },
@@ -46,9 +54,11 @@ export const FILTERS: readonly OptionName[] = ['status', 'listener', 'key', 'eve
 /** What the parser and the help need to know of a command. */
 export interface Syntax {
   readonly about: string;
-  /** `NAME` is exactly one, and `[NAME...]` is any number. */
+  /** Each `NAME` is exactly one, and `[NAME...]` is any number. */
   readonly operands?: string;
   readonly options?: readonly OptionName[];
+  /** What the help says of an option that means something else for this command. */
+  readonly wording?: Partial<Record<OptionName, string>>;
 }
 
 interface CommandLine<Command> {
@@ -79,7 +89,7 @@ export function parse<Command extends Syntax>(
     if (![...COMMON, ...(command.options ?? [])].includes(option)) throw usageError(`${name} takes no --${option}.`);
     if (given.indexOf(option) < at && !('multiple' in OPTIONS[option])) throw usageError(`Give --${option} only once.`);
   }
-  if (!command.operands?.endsWith('...]') && operands.length !== Number(command.operands !== undefined)) {
+  if (!command.operands?.endsWith('...]') && operands.length !== (command.operands?.split(' ').length ?? 0)) {
     throw usageError(`Usage: oncommit ${name} ${command.operands ?? '[options]'}`);
   }
   return { name, command, flags, operands };
@@ -97,6 +107,10 @@ export function filterOf(flags: Flags): DeliveryFilter {
   };
 }
 
+export function tenantOf({ tenant }: Flags): string | undefined {
+  return tenant === undefined ? undefined : asUsage(() => checkTenant(tenant, '--tenant'));
+}
+
 export function time(flags: Flags, option: 'older-than' | 'max-lag'): number | undefined {
   const text = flags[option];
   try {
@@ -108,7 +122,7 @@ export function time(flags: Flags, option: 'older-than' | 'max-lag'): number | u
 
 export function whole(
   flags: Flags,
-  option: 'limit' | 'before' | 'max-dead',
+  option: 'limit' | 'before' | 'max-dead' | 'max-stuck',
   least: number,
   most: number,
 ): number | undefined {

@@ -3,19 +3,30 @@ export const PATIENCE = 20_000;
 
 export const canChange = document.documentElement.dataset.access === 'full';
 
-export function ask(name, query = {}) {
-  return request(`${name}?${parameters(query)}`, {}, 'The oncommit command works without it.');
+export const hasTenants = 'confinedTo' in document.documentElement.dataset;
+/** The only tenant that the operator may see, if `authorize` says so. It is the server that enforces that. */
+export const confinedTo = decodeURIComponent(document.documentElement.dataset.confinedTo ?? '') || undefined;
+
+/** The tenant that the page is about. It is in the address, and every link and request carries it on. */
+export function chosenTenant() {
+  return new URLSearchParams(location.hash.replace(/^[^?]*/, '')).get('tenant') || confinedTo;
 }
 
-export function change(name, body) {
+/** With `tenant: ''`, it asks about all tenants. */
+export function ask(name, { tenant = chosenTenant(), ...query } = {}) {
+  return request(`${name}?${parameters({ ...query, tenant })}`, {}, 'The oncommit command works without it.');
+}
+
+export function change(name, body, tenant = chosenTenant()) {
   const headers = { 'Content-Type': 'application/json', 'X-Oncommit-Console': '1' };
   const advice = 'The change may have been made all the same, so look before you try again.';
-  return request(name, { method: 'POST', headers, body: JSON.stringify(body) }, advice);
+  const address = tenant ? `${name}?${parameters({ tenant })}` : name;
+  return request(address, { method: 'POST', headers, body: JSON.stringify(body) }, advice);
 }
 
 /** The address of a view. */
-export function href(path, query = {}) {
-  const search = parameters(query).toString();
+export function href(path, { tenant = chosenTenant(), ...query } = {}) {
+  const search = parameters({ ...query, tenant: confinedTo ? undefined : tenant }).toString();
   return `#/${path.map(encodeURIComponent).join('/')}${search && `?${search}`}`;
 }
 

@@ -1,3 +1,4 @@
+import { chosenTenant } from './api.js';
 import { svg } from './dom.js';
 import { number } from './format.js';
 
@@ -9,15 +10,16 @@ const HEIGHT = 30;
 
 /** The figures that this page has seen, by series. The server keeps no history. */
 const series = new Map();
+const keyOf = (name) => JSON.stringify([chosenTenant(), name]);
 
 export function record(name, at, value) {
-  const points = series.get(name) ?? [];
-  if (points.at(-1)?.at !== at) series.set(name, [...points, { at, value }].slice(-KEPT));
+  const points = series.get(keyOf(name)) ?? [];
+  if (points.at(-1)?.at !== at) series.set(keyOf(name), [...points, { at, value }].slice(-KEPT));
 }
 
 /** From the first figure seen to the latest, and from zero to the highest. */
 export function chart(name, label, tone = '') {
-  const seen = series.get(name);
+  const seen = series.get(keyOf(name));
   const points = seen.length > 1 ? seen : [{ ...seen[0], at: seen[0].at - 1 }, seen[0]];
   const [first, last] = [points[0], points.at(-1)];
   const peak = Math.max(...points.map(({ value }) => value));

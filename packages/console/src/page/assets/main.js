@@ -4,16 +4,29 @@ import { deliveryList } from './deliveries.js';
 import { oneDelivery } from './delivery.js';
 import { h } from './dom.js';
 import { oneEntity } from './entity.js';
+import { limitList } from './limits.js';
 import { overview } from './overview.js';
 import { badge, form, input } from './parts.js';
 import { keepingPlace } from './place.js';
+import { oneRun } from './run.js';
+import { runList } from './runs.js';
+import { scheduleList } from './schedules.js';
 import { show } from './screen.js';
+import { mayChooseTenant, tenantFilter, tenantList } from './tenant.js';
 import { workflowList } from './workflows.js';
 
-const SECTIONS = { '': 'Overview', deliveries: 'Deliveries', workflows: 'Workflows' };
+const SECTIONS = {
+  '': 'Overview',
+  deliveries: 'Deliveries',
+  workflows: 'Workflows',
+  runs: 'Runs',
+  schedules: 'Schedules',
+  limits: 'Limits',
+  ...(mayChooseTenant && { tenants: 'Tenants' }),
+};
 
 const main = h('main');
-const tabs = Object.entries(SECTIONS).map(([path, title]) => h('a', { href: href([path]) }, title));
+const tabs = Object.entries(SECTIONS).map(([path, title]) => h('a', { 'data-path': path }, title));
 const finder = input({ name: 'key', type: 'search', placeholder: 'Find a key', 'aria-label': 'Find a key' });
 const find = (values) => {
   location.hash = href(['deliveries'], values);
@@ -27,6 +40,7 @@ document.body.append(
     h('span', { class: 'brand' }, h('img', { src: new URL('icon.svg', import.meta.url), alt: '' }), 'oncommit'),
     h('nav', { 'aria-label': 'Sections' }, tabs),
     !canChange && badge('read-only'),
+    tenantFilter(),
     form({ class: 'finder', role: 'search', 'aria-label': 'Keys' }, find, finder, h('kbd', null, '/')),
   ),
   main,
@@ -36,6 +50,10 @@ document.body.append(
 function viewOf(section, name, query) {
   if (section === 'deliveries') return name ? oneDelivery(name) : deliveryList(query);
   if (section === 'workflows') return name && query.id ? oneEntity(name, query) : workflowList(name);
+  if (section === 'runs') return name && query.id ? oneRun(name, query) : runList({ function: name, ...query });
+  if (section === 'schedules') return scheduleList(query);
+  if (section === 'limits') return limitList();
+  if (section === 'tenants' && mayChooseTenant) return tenantList();
   return overview();
 }
 
@@ -52,7 +70,11 @@ function navigate() {
   const [, path, search] = /^#?\/?([^?]*)(.*)$/s.exec(location.hash);
   const [section, name] = path.split('/').map(decode);
   const active = Object.hasOwn(SECTIONS, section) ? section : '';
-  for (const tab of tabs) tab.ariaCurrent = tab.hash === href([active]) ? 'page' : null;
+  for (const tab of tabs) {
+    const { path } = tab.dataset;
+    tab.href = href([path], path === 'tenants' ? { tenant: '' } : {});
+    tab.ariaCurrent = path === active ? 'page' : null;
+  }
   keepingPlace(() => show(main, viewOf(section, name || undefined, Object.fromEntries(new URLSearchParams(search)))));
 }
 

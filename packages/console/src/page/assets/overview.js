@@ -1,5 +1,5 @@
 import { button, deliveryButtons, setPaused } from './actions.js';
-import { ask } from './api.js';
+import { ask, chosenTenant } from './api.js';
 import { chart, record } from './chart.js';
 import { h } from './dom.js';
 import { counted, duration, number, relative } from './format.js';
@@ -75,7 +75,9 @@ function tile({ title, read, opens, tone = '', note }, stats) {
 
 function troubles({ troubles, listeners }) {
   const paused = listeners.filter((it) => it.paused).map(({ id }) => ({ listener: id, message: `${id} is paused.` }));
-  const lines = [...troubles, ...paused].map(({ kind, listener, message }) => {
+  const lines = [...troubles, ...paused].map(({ kind, listener, message, function: name }) => {
+    if (kind === 'stuck') return notice('bad', message, link(['runs'], { function: name, status: 'stuck' }, 'See why'));
+    if (kind === 'overdue') return notice('warn', message, link(['schedules'], {}, 'See which'));
     const selection = { dead: SELECTIONS.dead, unattended: { status: 'pending,running' } }[kind] ?? SELECTIONS.backlog;
     const more = link(['deliveries'], { listener, ...selection }, kind === 'dead' ? 'See why' : 'See what waits');
     return notice(kind === 'dead' ? 'bad' : 'warn', message, more);
@@ -108,7 +110,8 @@ function listeners({ listeners, relays, countedAt }) {
     Dead: count((it) => it.dead, 'dead', 'bad'),
     Actions: actionColumn(({ id, paused }) => {
       const verb = paused ? 'Resume' : 'Pause';
-      return button(verb, () => setPaused(id, !paused), { 'aria-label': `${verb} ${id}` });
+      // A listener serves all tenants.
+      return !chosenTenant() && button(verb, () => setPaused(id, !paused), { 'aria-label': `${verb} ${id}` });
     }),
   };
   return card({ title: 'Listeners', aside }, table(listeners, columns));
