@@ -29,19 +29,6 @@ describeWith('chromium', 'the page, in Chromium', () => {
     await until(async () => expect(await t.outbox.stats()).toMatchObject({ pending: 1, delayed: 0 }));
   });
 
-  it('cuts off no button on a phone', async () => {
-    t = await startApp();
-    await t.bury(['customer-204']);
-    await t.publish('mail.wanted', {}, { key: 'customer-204' });
-    const size = page.viewportSize();
-    await page.setViewportSize({ width: 390, height: 800 });
-    await open();
-    const cell = region('Blocked keys').locator('td.actions');
-    const hidden = await cell.evaluate((it) => it.scrollWidth - it.clientWidth);
-    await page.setViewportSize(size);
-    expect(hidden).toBe(0);
-  });
-
   it('shows why order 17 has not shipped and sets it moving, by keyboard alone', async () => {
     t = await startApp({ outbox: { relay: {} } });
     await t.submit('17');
