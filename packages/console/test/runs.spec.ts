@@ -144,6 +144,12 @@ describeEachShop('runs, schedules and limits', { module: withHealth }, (bed, isS
     expect(await command('signal-run checkout 6 cart.refused -y')).toEqual(ok(/Sent cart.refused/));
     expect(await command('schedules')).toEqual(ok(/billing +unattended +0 3 1 1 \* +Europe\/Berlin/));
     for (const id of ['billing', 'report.7']) expect(await command(`run-schedule ${id} -y`)).toEqual(ok(/extra tick/));
+    const timers = 'cancel --all --listener oncommit.timers';
+    const [timer] = await t.outbox.find({ listener: 'oncommit.timers' });
+    expect(await command(timers)).toEqual(failure(1, /\(1 delivery, 1 of them timers or delayed\)\?/));
+    expect(await command(timers, { answer: 'y' })).toEqual(ok(/Cancelled 1 delivery/));
+    expect(await command(`restore ${timer.id}`)).toEqual(ok(/Put back 1 delivery/));
+    expect(await t.outbox.get(timer.id)).toMatchObject({ status: 'pending', dueAt: timer.dueAt });
     expect(await command('limits')).toEqual(ok(/pdf: 2 per 1h for each shop[^]*shop a b +2 +2 per 1h/));
     expect(await command('list --tenant acme')).toEqual(failure(1, /has no tenants/));
     expect(await command('show-run checkout')).toEqual(failure(2, /Usage: oncommit show-run FUNCTION ID/));

@@ -1,5 +1,4 @@
 import { OutboxHealthIndicator } from '@oncommit/console/terminus';
-import { until } from '@test/support/waiting';
 import { failure, ok, oncommit } from './command';
 import { orderFlow } from './flows';
 import { as, startShop } from './shop';
@@ -64,6 +63,7 @@ describeEachShop('tenants', options, (bed, isSql) => {
       ['cancel', { ids: [dead.globex] }, 409],
       ['cancel?tenant=globex', { ids: [dead.globex] }, 403],
       ['cancel', { filter: { tenant: 'globex' } }, 400],
+      ['restore', { ids: [dead.globex] }, 409],
       ['pause', { listener: 'mail' }, 403],
       ['resume', { listener: 'mail' }, 403],
       ['retry-run', run, 404],
@@ -121,10 +121,8 @@ describeEachShop('tenants', options, (bed, isSql) => {
     expect(await command('run-schedule report --tenant globex -y')).toEqual(ok(/extra tick/));
     expect(await command('pause mail --tenant acme')).toEqual(failure(2, /pause takes no --tenant/));
     expect(await command(['list', '--tenant', ''])).toEqual(failure(2, /--tenant is empty/));
-    await until(async () => {
-      await t.outbox.drain();
-      expect(t.done.sort()).toEqual(['globex refund globex-2', 'globex report']);
-    });
+    await t.outbox.drain();
+    expect(t.done.sort()).toEqual(['globex refund globex-2', 'globex report']);
   });
 });
 

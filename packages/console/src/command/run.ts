@@ -1,7 +1,7 @@
 import { inTenant } from '@oncommit/core/internal';
 import { messageOf, Refusal } from '../errors.js';
 import { parse, tenantOf } from './input/arguments.js';
-import { cancel, pause, purge, resume, retry } from './commands/change.js';
+import { cancel, pause, purge, restore, resume, retry } from './commands/change.js';
 import { diagram } from './commands/diagram.js';
 import { list, show } from './commands/inspect.js';
 import { limits } from './commands/limits.js';
@@ -20,6 +20,7 @@ const COMMANDS: Record<string, Command> = {
   show,
   retry,
   cancel,
+  restore,
   pause,
   resume,
   purge,

@@ -46,8 +46,10 @@ export class Masking {
     const sources = new Set([
       ...triggers.filter(({ send }) => send && nameOf(send) === name).map(({ event }) => nameOf(event)),
       ...directory.eventsOf(`durable.inbox.${name}`),
-      // Without the workflow's code, any of its triggers may be the one.
-      ...(listener?.startsWith('workflow:') && !directory.local.has(listener) ? directory.eventsOf(listener) : []),
+      // Without the code of the workflow or the function, any of its triggers may be the one.
+      ...(listener && /^(workflow:|durable\.inbox\.)/.test(listener) && !directory.local.has(listener)
+        ? directory.eventsOf(listener)
+        : []),
     ]);
     sources.delete(name);
     return sources;
@@ -59,7 +61,10 @@ function wrappedIn({ name, payload, listener, headers }: Stored): Wrapped | unde
   const whole = (inner: string | undefined): Wrapped | undefined =>
     inner === undefined || payload === null ? undefined : { name: inner, payload, rewrap: (masked) => masked };
   if (name === 'oncommit.start' || name === 'oncommit.wake') return whole(listener?.replace(/^durable\.run\./, ''));
-  if (name === 'oncommit.signal') return whole(headers?.['oncommit-signal']);
+  if (name === 'oncommit.signal') {
+    const signal = whole(headers?.['oncommit-signal']);
+    return signal && { ...signal, listener };
+  }
   if (!isFields(payload)) return undefined;
 
   const completed = /^durable\.(.+)\.completed$/s.exec(name);

@@ -1,6 +1,6 @@
 import type { Logger } from '@nestjs/common';
 import { tenantNote } from '@oncommit/core/internal';
-import type { InspectedRun, InspectedStep, RunSearch } from '@oncommit/durable/internal';
+import { inboxOf, type InspectedRun, type InspectedStep, type RunSearch } from '@oncommit/durable/internal';
 import type { Outbox } from '@oncommit/outbox';
 import { diagnoseRun } from '../operations/run-diagnosis.js';
 import { eventsAwaitedBy, parseRunStatuses, RunOperator, sumOf } from '../operations/run-operator.js';
@@ -46,7 +46,7 @@ export class RunApi {
     const start = Math.max(0, end - TIMELINE);
     return {
       ...summary,
-      input: input === undefined ? undefined : await this.showCopy(run, input),
+      input: await show(input),
       output: await show(output),
       progress: await show(progress),
       steps: await Promise.all(steps.slice(start, end).map((step) => this.showStep(run, step))),
@@ -108,21 +108,8 @@ export class RunApi {
     return {
       ...step,
       signal: name,
-      result: payload === undefined ? undefined : await this.showCopy(run, payload, name),
+      result:
+        payload === undefined ? undefined : await this.viewer.show(name, payload, { listener: inboxOf(run.function) }),
     };
-  }
-
-  /** An input or a signal may be a copy of an event's payload, so it is masked as that event too. */
-  private async showCopy({ function: fn }: InspectedRun, value: unknown, signal?: string): Promise<string> {
-    let masked = value;
-    for (const name of await this.operator.inspector.sourcesOf(fn, signal)) {
-      const text = await this.viewer.show(name, masked);
-      try {
-        masked = JSON.parse(text);
-      } catch {
-        return text;
-      }
-    }
-    return this.viewer.show(signal ?? fn, masked);
   }
 }

@@ -61,14 +61,7 @@ export class Site {
         runs: (query) => runs.list(query),
         run: (query) => runs.show(query),
         schedules: (query) => schedules.list(query),
-        limits: async () => ({
-          listeners: await limitsOf(outbox, ({ name, payload }) =>
-            viewer
-              .show(name, payload)
-              .then(JSON.parse)
-              .catch(() => undefined),
-          ),
-        }),
+        limits: async () => ({ listeners: await limitsOf(outbox, (delivery) => viewer.mask(delivery)) }),
         tenants: () => tenants.list(),
       },
       change: {

@@ -51,8 +51,6 @@ export class DurableEngine implements Services {
   onDifference: ((message: string) => void) | undefined;
   tracer: Tracer | undefined;
   onEnd: Services['onEnd'];
-  /** Those of the functions whose code is here, by name. */
-  readonly inboxes = new Map<string, Inbox>();
   isReady = false;
   private readonly writer: Writer;
   private readonly tenantRuns: TenantRuns | undefined;
@@ -116,7 +114,6 @@ export class DurableEngine implements Services {
       labels.delete(name);
       throw error;
     }
-    this.inboxes.set(name, inbox);
     // An event that is published by its name alone must meet its schema too.
     for (const event of inbox.events) {
       if (event.check ?? event.version) outbox.database.runtime.events.definitions.set(event.name, event);

@@ -28,12 +28,6 @@ export class Inbox {
     return [...this.starts, ...this.signals].map(({ event }) => event).filter((event) => typeof event !== 'string');
   }
 
-  /** The names of the events that become a run's input or, with `signal`, that signal. */
-  sourcesOf(signal?: string): string[] {
-    const sending = this.signals.filter(({ event, send = event }) => nameOf(send) === signal);
-    return (signal === undefined ? this.starts : sending).map(({ event }) => nameOf(event));
-  }
-
   listener(shared: Pick<ListenerDefinition, 'retry'>): ListenerDefinition {
     const { fn, starts, signals } = this;
     return {

@@ -102,15 +102,6 @@ export class RunInspector {
     return awaited.some(({ event, isChecked }) => event === name && isChecked) ? undefined : name;
   }
 
-  /**
-   * The names of the events whose payloads may have been copied into a run's input or, with `signal`, into that signal.
-   * Where the function's code is not here, that is each event that it has a trigger for.
-   */
-  async sourcesOf(fn: string, signal?: string): Promise<string[]> {
-    const names = this.engine.inboxes.get(fn)?.sourcesOf(signal) ?? Object.keys(await this.triggersOf(fn));
-    return names.filter((name) => name !== signal);
-  }
-
   /** For each event that the function has a trigger for, the path to the run's id. */
   async triggersOf(fn: string): Promise<Readonly<Record<string, string | null>>> {
     return (await this.outbox.store.registry.listeners()).find(({ id }) => id === inboxOf(fn))?.events ?? {};

@@ -1,11 +1,11 @@
-import type { Change, Changed } from '../../operations/operator.js';
+import type { Change, Changed, Impact } from '../../operations/operator.js';
 import { statusesAffectedBy } from '../../operations/statuses.js';
 import { counted } from '../../operations/wording.js';
 import { filterOf, FILTERS, usageError } from '../input/arguments.js';
 import type { Command, Invocation } from './invocation.js';
 import { printable } from '../output/printable.js';
 
-const DONE = { retry: 'Retried', cancel: 'Cancelled', purge: 'Deleted' };
+const DONE = { retry: 'Retried', cancel: 'Cancelled', purge: 'Deleted', restore: 'Put back' };
 const VERBS = { retry: 'Retry', cancel: 'Cancel', purge: 'Delete for good' };
 
 export const retry = changeCommand('retry', 'Run deliveries again: those named, or with --all the dead that match');
@@ -17,6 +17,16 @@ export const purge: Command = {
   about: 'Delete the deliveries that match: by default the completed and cancelled',
   options: [...FILTERS, 'tenant'],
   run: async (invocation) => conclude(invocation, 'purge', await changeAll(invocation, 'purge')),
+};
+
+export const restore: Command = {
+  about: 'Put cancelled deliveries back, each at its own time',
+  operands: '[ID...]',
+  options: ['tenant'],
+  async run(invocation) {
+    if (invocation.operands.length === 0) throw usageError('Give restore the ids of cancelled deliveries.');
+    return conclude(invocation, 'restore', await (await invocation.operator()).change('restore', invocation.operands));
+  },
 };
 
 function changeCommand(change: Change, about: string): Command {
@@ -40,12 +50,14 @@ async function changeAll(invocation: Invocation, change: Change | 'purge'): Prom
   const statuses = statusesAffectedBy(change, filter);
   const operator = await invocation.operator();
   // Retrying dead deliveries needs no confirmation. Any other change may undo what someone intended.
-  if (change !== 'retry' || statuses.some((status) => status !== 'dead')) {
+  const asks = !flags.yes && (change !== 'retry' || statuses.some((status) => status !== 'dead'));
+  const impact = asks && change !== 'purge' ? await operator.impact(change, filter) : undefined;
+  if (asks) {
     const given = FILTERS.filter((option) => option !== 'status' && flags[option] !== undefined);
     const scope = given.map((option) => ` with --${option} ${flags[option]}`).join(' and');
     const early = change === 'retry' && statuses.includes('pending') ? ', delayed ones ahead of their time' : '';
     await invocation.confirm(
-      `${VERBS[change]} all ${statuses.join(' and ')} deliveries${scope} in ${invocation.place}${early}?`,
+      `${VERBS[change]} all ${statuses.join(' and ')} deliveries${scope} in ${invocation.place}${early}${impact ? describe(impact) : ''}?`,
     );
   }
   // A first batch that is all of the work needs no report of progress.
@@ -53,7 +65,12 @@ async function changeAll(invocation: Invocation, change: Change | 'purge'): Prom
   const onProgress = (count: number): void => {
     if (++batches > 1) terminal.progress(`${DONE[change]} ${counted(count, 'delivery')} so far`);
   };
-  return operator.changeAll(change, filter, { onProgress });
+  return operator.changeAll(change, filter, { onProgress, bounds: impact?.bounds });
+}
+
+function describe({ count, timers }: Impact): string {
+  const timed = Object.values(timers).reduce((sum, each) => sum + each, 0);
+  return ` (${counted(count, 'delivery')}${timed > 0 ? `, ${timed.toLocaleString('en')} of them timers or delayed` : ''})`;
 }
 
 function conclude(invocation: Invocation, change: keyof typeof DONE, changed: Changed): number {
