@@ -1,11 +1,11 @@
-// Photographs every view of a busy application, in light and dark. docs/images has two of them.
+// Photographs every view of a busy application, in light, in dark and on a phone. docs/images has two of them.
 //   node test/support/run-ts.cjs packages/console/test/screenshots.ts <directory>
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { defineWorkflow, memoryStore, Workflow } from '@oncommit/workflow';
-import { startApp } from './app';
 import { launchChromium } from './browser';
 import { orderFlow, Paid } from './flows';
+import { startShop } from './shop';
 
 /** It has what makes a drawing hard: cycles, a loop, and several ways between two states. */
 const planFlow = defineWorkflow({
@@ -25,7 +25,7 @@ const planFlow = defineWorkflow({
 class PlanWorkflow {}
 
 async function stage() {
-  const shop = await startApp({ outbox: { relay: { pollInterval: 50 } }, module: { providers: [PlanWorkflow] } });
+  const shop = await startShop({ outbox: { relay: { pollInterval: 50 } }, module: { providers: [PlanWorkflow] } });
   const { outbox, publish, engine } = shop;
   await outbox.listen('order.placed', { id: 'billing.invoice', concurrency: 2 }, () => pause(60));
   await outbox.listen(['order.placed', 'product.changed'], { id: 'search.index', concurrency: 1 }, () => pause(22));
@@ -39,6 +39,10 @@ async function stage() {
   const payload = { to: 'billing@example.com', template: 'receipt', order: { id: 12, cents: 4900, at: new Date() } };
   const [dead] = await shop.bury(['customer-204'], { payload, error: '550 Mailbox unavailable' });
   await publish('mail.wanted', payload, { key: 'customer-204' });
+  await shop.jam('88');
+  await shop.place('89');
+  await shop.scheduleReport('weekly-report');
+  await shop.text(['1', '1', '1']);
   return { shop, dead };
 }
 
@@ -57,16 +61,17 @@ async function main(directory = '.') {
   const page = await browser.newPage({ viewport: { width: 1280, height: 800 }, deviceScaleFactor: 1.5 });
   page.on('console', (message) => console.log(message.text())).on('pageerror', console.log);
   const shoot = async (name) => {
-    for (const colorScheme of ['light', 'dark'] as const) {
-      await page.emulateMedia({ colorScheme });
-      await page.screenshot({
-        path: join(directory, `${name}-${colorScheme}.png`),
-        fullPage: true,
-        animations: 'disabled',
-      });
+    for (const look of ['light', 'dark', 'phone']) {
+      await page.emulateMedia({ colorScheme: look === 'dark' ? 'dark' : 'light' });
+      await page.setViewportSize({ width: look === 'phone' ? 390 : 1280, height: 800 });
+      await page.screenshot({ path: join(directory, `${name}-${look}.png`), fullPage: true, animations: 'disabled' });
     }
   };
-  await page.goto(shop.url);
+  const open = async (address) => {
+    await page.goto(`${shop.url}#/${address}`);
+    await page.locator('.card').first().waitFor();
+  };
+  await open('');
   await runTraffic(shop, page);
   await shoot('overview');
   const views = {
@@ -74,18 +79,19 @@ async function main(directory = '.') {
     delivery: `deliveries/${dead}`,
     workflows: 'workflows',
     entity: 'workflows/order?id=17',
+    runs: 'runs',
+    run: 'runs/checkout?id=88',
+    schedules: 'schedules',
+    limits: 'limits',
   };
   for (const [name, address] of Object.entries(views)) {
-    await page.goto(`${shop.url}#/${address}`);
-    await page.locator('.card').first().waitFor();
+    await open(address);
     await shoot(name);
   }
-  await page.getByRole('button', { name: 'Reset' }).click();
+  await open('deliveries?status=pending&delayed=true');
+  await page.getByRole('button', { name: 'Cancel all matching' }).click();
+  await page.getByRole('dialog').waitFor();
   await shoot('dialog');
-  await page.setViewportSize({ width: 390, height: 800 });
-  await page.goto(`${shop.url}#/`);
-  await page.locator('.tile').first().waitFor();
-  await shoot('phone');
   await Promise.all([browser.close(), shop.close()]);
 }
 

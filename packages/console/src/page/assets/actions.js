@@ -1,4 +1,4 @@
-import { ask, canChange, change, PATIENCE } from './api.js';
+import { ask, canChange, change, chosenTenant, hasTenants, PATIENCE } from './api.js';
 import { h } from './dom.js';
 import { counted, deliveries, exact } from './format.js';
 import { form, notice } from './parts.js';
@@ -37,7 +37,7 @@ export function button(label, act, attributes) {
 }
 
 /** Says "Working…" for as long as `work` takes, if that is long enough to notice. */
-export async function patiently(work) {
+async function noticeably(work) {
   let working;
   const slow = setTimeout(() => (working = toast('info', 'Working…')), 400);
   try {
@@ -48,9 +48,17 @@ export async function patiently(work) {
   }
 }
 
+/** Fetches what a question needs. The question must not then come up over another page, or for another tenant. */
+export async function patiently(fetch) {
+  const address = location.hash;
+  const result = await noticeably(fetch);
+  if (location.hash === address) return result;
+  throw new Error('You left the page before the question was ready, so nothing was changed.');
+}
+
 /** Makes a change without asking. `work` resolves to what to tell the operator: a tone and a message. */
 export async function perform(work) {
-  toast(...(await patiently(work).catch((error) => ['bad', error.message])));
+  toast(...(await noticeably(work).catch((error) => ['bad', error.message])));
   await settle();
 }
 
@@ -73,7 +81,7 @@ export function prompt({ title, text, warnings = [], fields = [], verb, danger }
     if (dialog.ariaBusy === 'true') return;
     dialog.ariaBusy = 'true';
     try {
-      toast(...(await patiently(() => work(values))));
+      toast(...(await noticeably(() => work(values))));
       close();
     } catch (error) {
       if (dialog.open) steadily(() => problem.replaceChildren(notice('bad', error.message)));
@@ -151,9 +159,10 @@ export async function changeAll(action, filter) {
   const verb = action === 'retry' ? 'Retry' : 'Cancel';
   const named = ['listener', 'key', 'eventId', 'name'].filter((name) => filter[name]);
   const scope = named.map((name) => `${name} “${filter[name]}”`).join(' and ');
+  const whose = chosenTenant() ? ` of the tenant “${chosenTenant()}”` : hasTenants ? ' of all tenants' : '';
   const timed = Object.values(timers).reduce((sum, each) => sum + each, 0);
   const text = [
-    `This goes for ${scope ? `those with ${scope}` : 'every listener'}, on all pages.`,
+    `This goes for ${scope ? `those with ${scope}` : 'every listener'}${whose}, on all pages.`,
     `${timed === 0 ? 'None is a timer' : counted(timed, 'is a timer', 'are timers')}.`,
     action === 'retry' ? 'If the cause remains, they will fail and be listed as dead again.' : CANCELLING,
   ];

@@ -1,5 +1,5 @@
 import { button, cancel, changeAll, deliveryButtons, restore, retry } from './actions.js';
-import { ask, canChange, href } from './api.js';
+import { ask, canChange } from './api.js';
 import { h, update } from './dom.js';
 import { counted, deliveries as countedDeliveries, relative } from './format.js';
 import {
@@ -9,7 +9,6 @@ import {
   clipped,
   empty,
   field,
-  form,
   heading,
   input,
   link,
@@ -18,8 +17,10 @@ import {
   select,
   table,
 } from './parts.js';
-import { redraw, refresh } from './screen.js';
+import { redraw } from './screen.js';
+import { searchForm } from './search.js';
 import { SELECTIONS } from './selections.js';
+import { tenantColumn } from './tenant.js';
 import { isLater } from './timers.js';
 import { keyLink } from './workflows.js';
 
@@ -76,21 +77,16 @@ function search(filter) {
   );
   const text = (label, name, more) => field(label, input({ id: name, name, value: filter[name], ...more }));
   const { current, selections } = selectionsFor(filter);
-  const go = ({ listener, status, ...texts }) => {
-    const next = href(['deliveries'], { listener, ...selections[status], ...texts });
-    if (next === location.hash) refresh();
-    else location.hash = next;
-  };
+  const addressOf = ({ listener, status, ...texts }) => [['deliveries'], { listener, ...selections[status], ...texts }];
   const onchange = ({ target }) => target.form.requestSubmit();
-  return form(
-    { class: 'filters', role: 'search', 'aria-label': 'Deliveries' },
-    go,
+  return searchForm(
+    'Deliveries',
+    addressOf,
     text('Listener', 'listener', { list: 'listeners' }),
     field('Status', select({ id: 'status', name: 'status', onchange }, Object.keys(selections), current)),
     text('Key', 'key'),
     text('Event id', 'eventId'),
     text('Event name', 'name'),
-    h('button', { id: 'search', class: 'primary' }, 'Search'),
     known,
   );
 }
@@ -153,7 +149,7 @@ function deliveryTable(deliveries, choiceColumn) {
     Id: ({ id }) => link(['deliveries', id], {}, id),
     Status: (it) => [badge(it.status), it.status === 'pending' && isLater(it) && h('small', null, relative(it.dueAt))],
     Listener: ({ listener, name }) => [listener, h('small', null, name)],
-    ...(deliveries.some(({ tenant }) => tenant) && { Tenant: ({ tenant }) => tenant ?? muted('–') }),
+    ...tenantColumn(deliveries),
     Key: keyLink,
     Attempts: { kind: 'figure', cell: ({ attempts }) => attempts },
     Published: { kind: 'figure', cell: ({ publishedAt }) => relative(publishedAt) },

@@ -1,5 +1,5 @@
 import { button, deliveryButtons, setPaused } from './actions.js';
-import { ask } from './api.js';
+import { ask, chosenTenant } from './api.js';
 import { h } from './dom.js';
 import { exact, relative } from './format.js';
 import { badge, block, card, empty, facts, heading, link, notice } from './parts.js';
@@ -52,7 +52,7 @@ function obstacle({ kind, message, deliveryId }, { listener }) {
     tone,
     message,
     deliveryId && link(['deliveries', deliveryId], {}, `Open delivery ${deliveryId}`),
-    kind === 'paused' && button('Resume', () => setPaused(listener, false)),
+    kind === 'paused' && !chosenTenant() && button('Resume', () => setPaused(listener, false)),
   );
 }
 

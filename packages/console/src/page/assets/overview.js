@@ -35,7 +35,10 @@ export function overview() {
 }
 
 async function load() {
+  const tenant = chosenTenant();
   const status = await ask('overview');
+  // The operator has chosen another tenant meanwhile, in whose charts these figures do not belong.
+  if (tenant !== chosenTenant()) return status;
   const at = Date.parse(status.countedAt);
   for (const { title, read } of TILES) record(title, at, read(status));
   for (const listener of status.listeners) record(`listener ${listener.id}`, at, backlogOf(listener));

@@ -66,7 +66,7 @@ function revealCurrent(screen) {
 /** Takes all data off the page. It asks no more, since each request might bring up the browser's password prompt. */
 function deny(screen, { message }) {
   Object.assign(screen, { isDenied: true, data: undefined });
-  for (const element of document.querySelectorAll('dialog, .toasts > *')) element.remove();
+  for (const element of document.querySelectorAll('dialog, .toasts > *, datalist > *')) element.remove();
   const again = h('button', { type: 'button', onclick: () => location.reload() }, 'Reload');
   const advice = h('div', { role: 'alert' }, card({}, empty('You have no access', message, h('br'), again)));
   document.title = 'oncommit';
