@@ -87,7 +87,15 @@ describeEachDialect(
       await until(async () => (await bed.effects()).includes('second'));
     });
 
-    if (!onPostgres) return;
+    if (!onPostgres) {
+      it('are taken one by one where the connection cannot give the results of a block', async () => {
+        const app = await bed.open({ typeOrm: { flags: ['-MULTI_RESULTS', '-PS_MULTI_RESULTS'] } });
+        const seen = await app.collect('e');
+        await app.publishAll('e', range(3), () => ({ key: 'k' })).then(() => app.outbox.drain());
+        expect([seen, bed.logs]).toEqual([range(3), []]);
+      });
+      return;
+    }
 
     it.each([
       ['no key', undefined],
@@ -102,6 +110,26 @@ describeEachDialect(
       const trips = await app.tripsOf(() => app.publishAll('e', range(count), (n) => ({ key: keys && n % keys })));
       expect(trips.length / count).toBeLessThanOrEqual(2.2);
       expect(await bed.effects()).toHaveLength(count);
+    });
+
+    it.each([
+      [10, 1],
+      [2000, 10],
+    ])("read a claim's keys by index, in a table that has outgrown its statistics (%d, %d)", async (rows, oneIn) => {
+      const app = await quietApp(write);
+      await app.tripsOf(() => app.publish('e', 1, { key: 'k' }));
+      const trips = await app.tripsOf(() => app.publish('e', 2, { key: 'k' }));
+      const [, question] = trips.map((trip) => /COMMIT;([^]*)\0$/.exec(trip)).find(Boolean);
+      const insert = (count, state) => `INSERT INTO oncommit_deliveries
+          (published_at, due_at, place, state, priority, listener, ordering_key, token, event_id, name, payload)
+        SELECT 1, 1, 0, ${state}, 0, 'l', n, n % 50, n, 'e', '1' FROM generate_series(1, ${count}) n`;
+      await bed.database.query('TRUNCATE oncommit_deliveries');
+      await bed.database.query(insert(rows, `CASE WHEN n % ${oneIn} = 0 THEN 2 ELSE 1 END`));
+      await bed.database.query('ANALYZE oncommit_deliveries');
+      await bed.database.query(insert(5000, 1));
+      const plan = JSON.stringify(await bed.database.query(`EXPLAIN ${question}`));
+      expect(plan).toContain('Index Scan using oncommit_deliveries_held');
+      expect(plan).not.toMatch(/Seq Scan|Bitmap/);
     });
 
     it.each([1, 3])('carry the acknowledgement of %d with COMMIT, which a lost lease stops', async (groupCommit) => {

@@ -6,7 +6,8 @@ const COUNT = 20_000;
 const contender =
   (file) =>
   (settings = {}) => ({ file: join(__dirname, `${file}.ts`), settings });
-const [oncommit, graphile, boss, busyKeys] = ['oncommit', 'graphile-worker', 'pg-boss', 'busy-keys'].map(contender);
+const [oncommit, graphile, boss] = ['oncommit', 'graphile-worker', 'pg-boss'].map(contender);
+const [busyKeys, counted] = ['busy-keys', 'trips'].map(contender);
 
 const BATCHED = { completeJobBatchDelay: 0, failJobBatchDelay: 0 };
 
@@ -27,7 +28,7 @@ export async function withDatabases(definitions, body, dialect: 'postgres' | 'my
 
 const cases = {
   'Drain 20,000, no-op listener': {
-    target: '1.25x the faster peer',
+    target: '2x graphile-worker',
     scenario: ['drain', { count: COUNT }, { rounds: 3, warmUp: 2 }],
     contenders: {
       oncommit: oncommit(),
@@ -36,7 +37,7 @@ const cases = {
     },
   },
   'Drain 20,000 over 1,000 ordered keys': {
-    target: '2x the faster peer',
+    target: '2.5x the faster peer',
     scenario: ['drain', { count: COUNT, keys: 1000 }, { rounds: 2, warmUp: 1 }],
     contenders: {
       oncommit: oncommit(),
@@ -116,8 +117,31 @@ function blockedKeys(title, dialect) {
   return withDatabases(contenders, measure, dialect);
 }
 
+const TRIPS = {
+  'a publish and its delivery to an idle listener': { count: 1, postgres: 5, mysql: 9 },
+  'the same with a key': { count: 1, keys: 1, postgres: 6, mysql: 11 },
+  'each writing delivery of a backlog': { count: 2000, postgres: 2.2 },
+  'the same over 1,000 keys': { count: 2000, keys: 1000, postgres: 2.2 },
+  'the same for one hot key': { count: 2000, keys: 1, postgres: 2.2 },
+};
+
+function roundTrips(title, dialect) {
+  const measure = async (running) => {
+    for (const [work, { count, keys, [dialect]: most }] of Object.entries<any>(TRIPS)) {
+      const rounds = count === 1 ? { rounds: 7, warmUp: 3 } : { rounds: 1, warmUp: 1 };
+      const samples = await interleave(running, 'trips', { count, keys }, rounds);
+      report(`${title}: ${work}`, samples, { unit: 'trips', target: most ? `at most ${most}` : '' });
+    }
+  };
+  return withDatabases(orAgainstCommit({ oncommit: counted() }), measure, dialect);
+}
+
 const SERVERS = { postgres: 'PostgreSQL', mysql: 'MariaDB' };
-const keyCases = { 'A quiet key behind 50,000 of a noisy one': quietKey, 'Beside 100,000 blocked keys': blockedKeys };
+const serverCases = {
+  'Round trips': roundTrips,
+  'A quiet key behind 50,000 of a noisy one': quietKey,
+  'Beside 100,000 blocked keys': blockedKeys,
+};
 
 export default async function (wanted) {
   for (const [title, { contenders, scenario, ...options }] of Object.entries(cases)) {
@@ -128,7 +152,7 @@ export default async function (wanted) {
       options,
     );
   }
-  for (const [name, run] of Object.entries(keyCases)) {
+  for (const [name, run] of Object.entries(serverCases)) {
     for (const [dialect, server] of Object.entries(SERVERS)) {
       if (wanted(`${name}, on ${server}`)) await run(`${name}, on ${server}`, dialect);
     }

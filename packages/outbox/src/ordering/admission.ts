@@ -19,7 +19,7 @@ export interface Admission {
 
 export type SourceRequest = Pick<ClaimRequest, 'token' | 'limit' | 'bytes'>;
 
-/** Where one listener's claims come from. A claim is admitted, or given up, before the next is made. */
+/** Where one listener's claims come from. Under a limit or a debounce, each is admitted or given up before the next. */
 export interface ClaimSource {
   /** Where a claim takes several statements, this resolves when only the one that fetches its rows is left. */
   readonly planned?: Promise<void>;

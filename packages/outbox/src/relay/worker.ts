@@ -184,6 +184,12 @@ export class Worker {
     return this.claimSize.next(Math.max(1, this.listener.concurrency - this.slots.size) * this.runner.groupSize);
   }
 
+  /** A limit or a debounce decides on each claim before the next is made. Blocked rows show that keys are contended. */
+  private get wantsEarlySpare(): boolean {
+    const { listener, claimSize } = this;
+    return this.keyed && claimSize.wantsSpare && claimSize.forBlocked === 0 && !listener.limits && !listener.debounce;
+  }
+
   private async round(): Promise<void> {
     try {
       await this.claimer.dropUnwanted();
@@ -250,8 +256,9 @@ export class Worker {
   private async claim(): Promise<void> {
     const { lease, progress } = this.parts;
     this.wanted = false;
+    const size = this.nextClaimSize;
     const { token, rows, lanes, parked, more } = await this.offers.during(() =>
-      this.claiming.perform(() => this.claimer.claim(this.nextClaimSize)),
+      this.claiming.perform(() => this.claimer.claim(size, this.wantsEarlySpare ? size : undefined)),
     );
     this.wanted ||= more;
     this.claimedAt = performance.now();

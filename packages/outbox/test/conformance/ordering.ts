@@ -28,6 +28,20 @@ export function ordering(bed) {
     });
   });
 
+  it('keeps the order of keys through a backlog of many full claims, in which some deliveries are less urgent', async () => {
+    const app = await bed.open();
+    const [keys, count] = [50, 5 * app.engine.store.queue.largestClaim];
+    const seen = range(keys).map(() => []);
+    await app.outbox.listen('e', { id: 'l' }, (n) => void seen[n % keys].push(n));
+    // A tenth is claimed last, so a claim that was opened early holds rows that must wait.
+    await app.publishAll('e', range(count), (n) => ({
+      key: n % keys,
+      priority: n >= 0.7 * count && n < 0.8 * count ? -1 : 0,
+    }));
+    await app.outbox.drain();
+    expect(seen).toEqual(range(keys).map((key) => range(count / keys).map((turn) => key + turn * keys)));
+  });
+
   it('follows commit order when two producers commit in the opposite order to the one they began in', async () => {
     const app = await bed.open();
     const seen = await app.collect('e');

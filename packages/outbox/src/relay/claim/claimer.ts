@@ -3,7 +3,7 @@ import type { Permit } from '../../limits/holdings.js';
 import type { PermittedAdmission } from '../../limits/limited-claims.js';
 import type { Listener } from '../../listeners/listener.js';
 import type { ClaimSource } from '../../ordering/admission.js';
-import { sizeOf, type ClaimedRow } from '../../store/rows.js';
+import { sizeOf, Suspicion, type ClaimedRow } from '../../store/rows.js';
 import { Job, type Claim, type Lane } from './job.js';
 import type { MemoryBudget } from './memory-budget.js';
 
@@ -72,6 +72,11 @@ class OpenClaim implements Claim {
   }
 }
 
+/** A row with a `place` would have to wait for the spare claim's running rows, and a suspect runs without a spare. */
+function isOrdinary({ place, suspicion }: ClaimedRow): boolean {
+  return place === 0 && suspicion === Suspicion.NONE;
+}
+
 /** Takes one listener's rows from the store, and makes lanes of those whose turn has come. */
 export class Claimer {
   private spare: Request | undefined;
@@ -93,12 +98,14 @@ export class Claimer {
     return this.hasSpare || this.allowance > 0;
   }
 
-  async claim(size: number): Promise<Batch> {
+  /** With a `spareSize`, the spare claim may be opened at once, so that the store works on it while keys are looked up. */
+  async claim(size: number, spareSize?: number): Promise<Batch> {
     const { claim, answer } = this.spare ?? this.request(size);
     this.spare = undefined;
     const { token } = claim;
     const { rows, more } = await answer;
     try {
+      if (spareSize && more && rows.every(isOrdinary)) await this.openSpare(spareSize);
       const admission: PermittedAdmission = await this.parts.source.admit(token, rows);
       const lanes = admission.lanes.map((lane, index) => this.laneOf(lane, claim, admission.permits?.[index]));
       const parked = this.setAside(admission, claim);
@@ -115,7 +122,7 @@ export class Claimer {
    * event loop few turns, so they should start only once this has resolved, and the database has its long statement.
    */
   async openSpare(size: number): Promise<void> {
-    if (this.allowance === 0) return;
+    if (this.spare || this.allowance === 0) return;
     this.spare = this.request(size);
     this.spare.answer.catch(ignore);
     this.watch(this.spare.claim);

@@ -35,14 +35,15 @@ export class PostgresQueue extends SqlQueue {
   }
 
   /**
-   * The planner cannot see the value of this LIMIT, so it takes the plan that starts soonest. That is a plain scan of the
-   * index of held rows, which also clears it of dead entries.
+   * The LIMIT limits nothing. The planner cannot see its value, so it takes the plan that starts soonest, however stale
+   * its statistics are. That is a plain scan of the index of held rows, which also clears it of dead entries.
    */
-  private thenFronts(claim: Sql, { listener, token, limit }: ClaimRequest): Sql {
+  private thenFronts(claim: Sql, { listener, token }: ClaimRequest): Sql {
     const { deliveries } = this;
     const keys = sql`(SELECT DISTINCT ordering_key AS value FROM (
-      SELECT ordering_key FROM ${deliveries} WHERE state = ${RUNNING} AND listener = ${listener} AND token = ${token}
-      ORDER BY ordering_key LIMIT (SELECT ${raw(limit)})) claimed)`;
+        SELECT ordering_key, token FROM ${deliveries} WHERE state = ${RUNNING} AND listener = ${listener}
+        ORDER BY ordering_key LIMIT (SELECT NULL::bigint)) running
+      WHERE token = ${token})`;
     return sql`START TRANSACTION ISOLATION LEVEL READ COMMITTED; ${claim}; COMMIT;
       ${frontsOf(deliveries, listener, keys, token)}`;
   }
@@ -59,10 +60,11 @@ export class PostgresQueue extends SqlQueue {
       RETURNING ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}`;
   }
 
+  /** OFFSET keeps the planner from copying the sum into each column, which would cost a small claim a fifth more. */
   private claimNext(request: ClaimRequest): Sql {
     const { listener, token, limit } = request;
-    return sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), SIZE)}
-      FROM ${this.takeRoutine}(${listener}, ${token}, ${limit}::integer)`;
+    return sql`SELECT ${SUMMARY}, ${contentUpTo(shareOf(request), raw('size'))} FROM (
+      SELECT *, ${SIZE} AS size FROM ${this.takeRoutine}(${listener}, ${token}, ${limit}::integer) OFFSET 0) claimed`;
   }
 
   private claimExcept(keys: readonly string[], request: ClaimRequest): Sql {
