@@ -17,6 +17,7 @@ import {
 } from '@oncommit/pipeline';
 import { pipelineConnection, pipelineSchemaSql } from '@oncommit/pipeline/connection';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
+import { startCountingProxy } from '@test/support/counting-proxy';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
 import { forkTs } from '@test/support/processes';
 import { startProxy } from '@test/support/tcp-proxy';
@@ -157,6 +158,32 @@ describeEachDialect('a pipeline with a connection', (dialect) => {
     await expect(first).rejects.toMatchObject({ cause: { code: 'CHECKPOINT_MOVED' } });
     expect(await items()).toEqual(numbers(10));
   });
+
+  it("does not blame a record for the other run's copy of it", async () => {
+    await db.query('CREATE TABLE once_only (id integer PRIMARY KEY)');
+    const sink = forEachBatch((ids) => source.query(`INSERT INTO once_only VALUES (${ids.join('), (')})`));
+    const onError = jest.fn(() => 'skip');
+    let second;
+    const first = run(numbers(10), { sink, onError, onProgress: () => (second ??= run(numbers(10), { sink })) });
+    await expect(first).rejects.toMatchObject({ cause: { code: 'CHECKPOINT_MOVED' } });
+    expect(onError).not.toHaveBeenCalled();
+    expect(await db.query('SELECT id FROM once_only')).toHaveLength(10);
+  });
+
+  if (dialect === 'postgres')
+    it("stores a batch's checkpoint in the round trip of its COMMIT", async () => {
+      const counter = await startCountingProxy(db.url);
+      const counted = await new DataSource({ ...db.typeOrm, url: counter.url }).initialize();
+      try {
+        const own = new TransactionManager({ adapters: new TypeOrmTransactionAdapter(counted) });
+        const sink = forEachBatch((ids) => counted.query(`INSERT INTO item VALUES (${ids.join('), (')})`));
+        const trips = await counter.tripsOf(() => run(numbers(8), { sink, connection: pipelineConnection(own) }));
+        const batch = [expect.stringMatching(/START.*INTO item/s), expect.stringMatching(/checkpoints.*COMMIT/s)];
+        expect(trips.slice(trips.findIndex((text) => text.includes('INTO item')))).toEqual([...batch, ...batch]);
+      } finally {
+        await counted.destroy().finally(counter.close);
+      }
+    });
 
   onServer('does not blame a record for a lost connection, or guess at an unknown commit', async () => {
     const options = { batchSize: 1, onError: jest.fn(() => 'skip') };

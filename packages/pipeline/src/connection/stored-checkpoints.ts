@@ -1,19 +1,29 @@
 import { UnexpectedRollbackError } from '@oncommit/core';
-import { Plan, type Scope } from '@oncommit/core/internal';
+import { Plan, type CommitWriter, type Scope } from '@oncommit/core/internal';
 import {
   isOwn,
   qualify,
   refuseWithoutTenancy,
   sql,
   type Ddl,
+  type Dialects,
   type SchemaComponent,
+  type Sql,
   type SqlDatabase,
 } from '@oncommit/outbox/internal';
 import { CheckpointError } from '../errors.js';
 import { START, type Checkpoint, type Checkpoints } from '../run/checkpoints.js';
 import { isDatabaseFault } from './database-faults.js';
+import { mustChangeARow } from './postgres/must-change.js';
 
 const TABLE = 'pipeline_checkpoints';
+
+/** Where statements can travel with COMMIT: how to make one fail the transaction if it finds no row. */
+const MUST_CHANGE: Dialects<((update: Sql) => Sql) | undefined> = {
+  postgres: mustChangeARow,
+  mysql: undefined,
+  sqlite: undefined,
+};
 
 export const pipelineSchema: SchemaComponent = {
   name: 'pipeline',
@@ -31,6 +41,9 @@ export const pipelineSchema: SchemaComponent = {
 /** One pipeline's row in the checkpoint table. */
 export class StoredCheckpoints implements Checkpoints {
   private readonly plan: Plan;
+  private readonly writer: CommitWriter<Sql> = {
+    write: (statements, on) => statements.forEach((statement) => this.db.post(statement, on)),
+  };
 
   private constructor(
     private readonly db: SqlDatabase,
@@ -66,14 +79,16 @@ export class StoredCheckpoints implements Checkpoints {
     );
   }
 
-  async advance(next: Checkpoint, work: () => unknown): Promise<{ error: unknown } | undefined> {
+  async advance(next: Checkpoint, work: () => unknown, tentative: boolean): Promise<{ error: unknown } | undefined> {
     const { database } = this.db;
+    const mustChange = tentative ? MUST_CHANGE[this.db.dialect] : undefined;
     // Stays undefined if the transaction fails before `work` starts.
     let scope: Scope | undefined;
     try {
       await database.run(this.plan, async () => {
         scope = undefined;
-        await this.store(next);
+        if (mustChange) (database.currentScope() as Scope).enlist(this.writer, mustChange(this.moveTo(next)));
+        else await this.store(next);
         scope = database.currentScope();
         await work();
       });
@@ -88,16 +103,21 @@ export class StoredCheckpoints implements Checkpoints {
   }
 
   /** This runs before the batch, so that the loser of two concurrent runs stops before it has written anything. */
-  private async store({ position, fingerprint }: Checkpoint): Promise<void> {
-    const { db, name, row, current } = this;
-    const { rowCount } = await db.query(sql`
-      UPDATE ${db.table(TABLE)} SET records = ${position}, fingerprint = ${fingerprint}, updated_at = ${db.now}
-      WHERE name = ${row} AND records = ${current.position} AND fingerprint = ${current.fingerprint}`);
+  private async store(next: Checkpoint): Promise<void> {
+    const { rowCount } = await this.db.query(this.moveTo(next));
     if (rowCount > 0) return;
     throw new CheckpointError(
       'CHECKPOINT_MOVED',
-      `Another run of '${name}' has moved its checkpoint. Let that one finish.`,
+      `Another run of '${this.name}' has moved its checkpoint. Let that one finish.`,
     );
+  }
+
+  /** It finds no row if another run has moved the checkpoint. */
+  private moveTo({ position, fingerprint }: Checkpoint): Sql {
+    const { db, row, current } = this;
+    return sql`
+      UPDATE ${db.table(TABLE)} SET records = ${position}, fingerprint = ${fingerprint}, updated_at = ${db.now}
+      WHERE name = ${row} AND records = ${current.position} AND fingerprint = ${current.fingerprint}`;
   }
 }
 

@@ -14,8 +14,11 @@ export interface Checkpoints {
   /**
    * Runs `work` and stores `next`, in one transaction. Resolves to the failure if the work was at fault and is rolled
    * back; rejects if the database was, since that says nothing about the records.
+   *
+   * A `tentative` call may store `next` along with COMMIT, which saves a round trip. Its failure may then be that of
+   * the checkpoint, so no record may be blamed for it.
    */
-  advance(next: Checkpoint, work: () => unknown): Promise<{ error: unknown } | undefined>;
+  advance(next: Checkpoint, work: () => unknown, tentative: boolean): Promise<{ error: unknown } | undefined>;
 }
 
 /** A database for a pipeline's transactions and checkpoints. Only `pipelineConnection` makes one. */

@@ -23,7 +23,7 @@ export class Loader {
 
   /** `next` may lie beyond the last item, past records that were filtered out or skipped. */
   async load(items: Item[], next: Checkpoint): Promise<void> {
-    if (this.checkpoints) return this.commit(this.checkpoints, items, next);
+    if (this.checkpoints) return this.commit(this.checkpoints, items, next, items.length > 1);
     for (const group of this.groupsOf(items)) {
       this.signal?.throwIfAborted();
       try {
@@ -39,14 +39,16 @@ export class Loader {
 
   /**
    * A batch that fails is halved until the bad record is alone. Savepoints would not do: they miss what fails at the
-   * commit, such as a deferred constraint or a BEFORE_COMMIT listener.
+   * commit, such as a deferred constraint or a BEFORE_COMMIT listener. Only the first try of a batch is `tentative`, so
+   * its halves find out if another run has moved the checkpoint, before they write anything.
    */
-  private async commit(checkpoints: Checkpoints, items: Item[], next: Checkpoint): Promise<void> {
+  private async commit(checkpoints: Checkpoints, items: Item[], next: Checkpoint, tentative = false): Promise<void> {
     if (next.position <= checkpoints.current.position) return;
     this.signal?.throwIfAborted();
-    const failure = await checkpoints.advance(next, async () => {
+    const work = async (): Promise<void> => {
       for (const group of this.groupsOf(items)) await this.write(group);
-    });
+    };
+    const failure = await checkpoints.advance(next, work, tentative);
     if (!failure) return void (this.tally.counts.loaded += items.length);
 
     const half = items.slice(0, Math.ceil(items.length / 2));
