@@ -9,7 +9,7 @@ import { defineWorkflow, Workflow, WorkflowEngine, WorkflowModule } from '@oncom
 import { typeOrmStore } from '@oncommit/workflow/typeorm';
 import { serve } from '../harness';
 
-void serve(async ({ typeOrm, timed = false, history = 0, timers = 0 }) => {
+void serve(async ({ typeOrm, timed = false, history = 0, timers = 0, prepare = false }) => {
   const book = ({ entity, payload }) => void (entity.cents += payload.cents);
   const flow = defineWorkflow({
     name: 'order',
@@ -28,7 +28,7 @@ void serve(async ({ typeOrm, timed = false, history = 0, timers = 0 }) => {
   const dataSource = await openOrders(typeOrm);
   @Module({
     imports: [
-      TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource) }),
+      TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource, prepare ? { prepare } : {}) }),
       OutboxModule.register(),
       WorkflowModule.register(),
     ],
