@@ -1,11 +1,14 @@
-import { Logger } from '@nestjs/common';
-import { TransactionContext, TransactionManager } from '@oncommit/core';
-import { Outbox } from '@oncommit/outbox';
+import { randomUUID } from 'node:crypto';
+import { Controller, Logger, Post } from '@nestjs/common';
+import { Test } from '@nestjs/testing';
+import { TransactionalModule, TransactionContext, TransactionManager } from '@oncommit/core';
+import { Idempotent, Outbox, OutboxModule } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { DataSource } from 'typeorm';
 import { startCountingProxy } from '../support/counting-proxy';
 import { createDatabase } from '../support/databases';
 import { describeWith } from '../support/servers';
+import { latch } from '../support/waiting';
 
 const { withTenant } = TransactionContext;
 const READ = `SELECT current_setting('app.tenant', true) AS tenant, pg_backend_pid() AS pid`;
@@ -88,6 +91,19 @@ describeWith('postgres', "a tenant's connections", () => {
     expect((await withTenant('a', read)).tenant).toBe('a');
   });
 
+  it('gives a transaction on a replica its settings, and leaves none there', async () => {
+    const replica = await createDatabase('postgres');
+    closers.push(replica.drop);
+    const replication = { master: { url: database.url }, slaves: [{ url: replica.url }] };
+    const { dataSource, manager } = await open({ settings }, { url: undefined, replication });
+    const read = async () => (await dataSource.query(`${READ}, current_database() AS server`))[0];
+    const onReplica = () => manager.run({ readOnly: true, replica: true }, read);
+    const first = await withTenant('a', onReplica);
+    expect([first, await withTenant('b', onReplica), await onReplica()]).toEqual(
+      ['a', 'b', ''].map((tenant) => ({ tenant, pid: first.pid, server: replica.name })),
+    );
+  });
+
   it("neither reads nor fills TypeORM's query cache", async () => {
     const { dataSource, manager } = await open({ settings }, { cache: true, synchronize: true, poolSize: 2 });
     const cached = async () =>
@@ -103,5 +119,41 @@ describeWith('postgres', "a tenant's connections", () => {
     expect(await withTenant('a', () => manager.run(() => outbox.find()))).toEqual([]);
     const schemas = await database.query(`SELECT DISTINCT schemaname FROM pg_tables WHERE tablename LIKE 'oncommit%'`);
     expect(schemas.map(({ schemaname }) => schemaname)).toEqual(['public']);
+  });
+
+  it("keeps a request's Idempotency-Key to its tenant, also while the first request runs", async () => {
+    const [entered, released] = [latch(), latch()];
+    @Controller()
+    class Charges {
+      @Post() @Idempotent({ caller: () => 'ann' }) async charge() {
+        if (TransactionContext.tenant === 'a') await (entered.open(), released.opened);
+        return randomUUID();
+      }
+    }
+    const [one, other] = [await serve(), await serve()];
+    async function serve() {
+      const dataSource = await new DataSource({ ...database.typeOrm, poolSize: 3 }).initialize();
+      const imports = [
+        TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource), tenancy: { settings } }),
+        OutboxModule.register({ relay: false }),
+      ];
+      const module = await Test.createTestingModule({ imports, controllers: [Charges] }).compile();
+      const app = module.createNestApplication({ logger: false, forceCloseConnections: true });
+      closers.push(() => app.close().then(() => dataSource.destroy()));
+      await app.use(({ headers }, _, next) => withTenant(headers['x-tenant'], next)).listen(0, '127.0.0.1');
+      const url = await app.getUrl();
+      return async (tenant) => {
+        const response = await fetch(url, { method: 'POST', headers: { 'X-Tenant': tenant, 'Idempotency-Key': 'k' } });
+        return { status: response.status, body: await response.text() };
+      };
+    }
+
+    const running = one('a');
+    await Promise.race([entered.opened, running]);
+    const [repeat, ofB] = await Promise.all([other('a'), other('b')]).finally(released.open);
+    const ofA = await running;
+    expect([ofA, repeat, ofB].map(({ status }) => status)).toEqual([201, 409, 201]);
+    expect([await other('a'), await one('b')]).toEqual([ofA, ofB]);
+    expect(ofA).not.toEqual(ofB);
   });
 });

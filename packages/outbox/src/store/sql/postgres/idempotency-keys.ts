@@ -1,6 +1,7 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import type { Scope } from '@oncommit/core/internal';
 import { raw, sql, type Sql } from '@oncommit/sql/internal/schema';
+import { tenantIn } from '../../../codec/tenant-text.js';
 import type { KeyClaim, KeyClaimResult } from '../../store.js';
 import { SqlIdempotencyKeys } from '../common/idempotency-keys.js';
 
@@ -8,7 +9,7 @@ export class PostgresIdempotencyKeys extends SqlIdempotencyKeys {
   /** An INSERT cannot skip a wait, so a call that must not wait tries an advisory lock ahead of it. */
   async claim({ id, fingerprint, ttl, waits }: KeyClaim, scope: Scope): Promise<KeyClaimResult> {
     const { keys, now } = this;
-    const free = waits ? raw('TRUE') : sql`pg_try_advisory_xact_lock(${parseInt(id.slice(0, 13), 16)})`;
+    const free = waits ? raw('TRUE') : sql`pg_try_advisory_xact_lock(${lockOf(id)})`;
     const statement = sql`INSERT INTO ${keys} AS stored (id, holder, fingerprint, outcome, expires_at)
       SELECT ${id}, ${randomUUID()}, ${fingerprint}, NULL, ${now} + ${ttl} WHERE ${free}
       ON CONFLICT (id) DO UPDATE
@@ -29,4 +30,10 @@ export class PostgresIdempotencyKeys extends SqlIdempotencyKeys {
     return sql`SELECT id FROM ${this.keys} WHERE expires_at <= (SELECT ${this.now})
       ORDER BY expires_at LIMIT ${raw(limit)} FOR UPDATE SKIP LOCKED`;
   }
+}
+
+/** An id is a hash, unless it starts with its tenant. Every release must take the same lock for it. */
+function lockOf(id: string): number {
+  const hash = tenantIn(id) === undefined ? id : createHash('sha256').update(id).digest('hex');
+  return parseInt(hash.slice(0, 13), 16);
 }
