@@ -150,6 +150,23 @@ describeEachDialect('a deploy that rolls between the first release and this one'
     ]);
   });
 
+  it('refuses tenancy at start-up while the old one holds a lease, then shuts that out', async () => {
+    const adopt = () => openNew({ tenancy: { adopt: () => 'acme' }, ...RELAY });
+    const old = await openOld(RELAY);
+    await expect(adopt()).rejects.toMatchObject({
+      code: 'OUTBOX_SCHEMA',
+      message: expect.stringMatching(/tenant.*still holds a lease.*second deploy/),
+    });
+    await old.close();
+    const restarted = await openOld();
+    await restarted.job({ what: 'first' });
+    await restarted.close();
+
+    await adopt();
+    await until(async () => expect(await effects()).toEqual([{ what: 'first', who: 'new' }]));
+    await expect(openOld()).rejects.toThrow(/at version 4.*upgrade the @oncommit packages/);
+  });
+
   it('is not held up by an expired lease, or by a relay of this release', async () => {
     await openNew(RELAY);
     await database.query(`INSERT INTO oncommit_relays VALUES ('crashed', '{}', 0, 0, 0)`);

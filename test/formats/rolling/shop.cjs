@@ -4,7 +4,7 @@ const { NestFactory } = require('@nestjs/core');
 const { DataSource } = require('typeorm');
 
 /** Each effect is a row that says what was done, and by which instance. `version` adopts a new shape of the event. */
-exports.openShop = async function (load, name, typeOrm, { version, listens = true, ...options } = {}) {
+exports.openShop = async function (load, name, typeOrm, { version, listens = true, tenancy, ...options } = {}) {
   const { defineEvent, TransactionalEventPublisher, TransactionalModule } = load('@oncommit/core');
   const { Outbox, OutboxModule, DurableEventListener } = load('@oncommit/outbox');
   const { engineOf } = load('@oncommit/outbox/internal');
@@ -47,7 +47,7 @@ exports.openShop = async function (load, name, typeOrm, { version, listens = tru
   class Shop {}
   Module({
     imports: [
-      TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource) }),
+      TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource), ...(tenancy && { tenancy }) }),
       OutboxModule.register({ relay: false, ...options }),
       WorkflowModule.register(),
     ],

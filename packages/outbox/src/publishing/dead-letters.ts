@@ -1,6 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import type { PublishOptions } from '@oncommit/core';
-import { causesOf, inTenant, Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
+import {
+  causesOf,
+  inTenant,
+  Plan,
+  tenantNote,
+  type CommitWriter,
+  type Database,
+  type Scope,
+} from '@oncommit/core/internal';
 import { isStorable } from '../codec/names.js';
 import { decodePayload, headersOf, SCHEDULE_HEADER } from '../codec/stored-event.js';
 import { tenantIn } from '../codec/tenant-text.js';
@@ -89,7 +97,8 @@ export class DeadLetters {
       await this.mark(death, (scope) =>
         events.recorder?.record({ event, payload, version: 1, unchanged: false, options, scope }),
       );
-      logger.error(`The dead letter of delivery ${death.row.id} reached only its durable listeners: ${String(error)}`);
+      const delivery = `${death.row.id}${tenantNote(database.runtime.tenancy?.tenant)}`;
+      logger.error(`The dead letter of delivery ${delivery} reached only its durable listeners: ${String(error)}`);
     }
   }
 

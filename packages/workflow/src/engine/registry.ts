@@ -1,4 +1,5 @@
 import { Logger } from '@nestjs/common';
+import { tenantNote } from '@oncommit/core/internal';
 import type { Trigger } from '@oncommit/outbox';
 import { checkName, type Engine } from '@oncommit/outbox/internal';
 import { toMilliseconds, type Duration } from '@oncommit/resilience';
@@ -163,8 +164,9 @@ export class Registry {
   /** Only the stack is logged: an ORM's error object carries the statement's parameters. */
   private log(error: unknown, { workflow, id, hook }: HookErrorContext): void {
     const { message = String(error), stack } = (error ?? {}) as Partial<Error>;
+    const entity = quote(id) + tenantNote(this.outbox.database.runtime.tenancy?.tenant);
     this.logger.error(
-      `The hook ${hook} of ${quote(workflow)} failed for ${quote(id)}, and the step went on: ${message}`,
+      `The hook ${hook} of ${quote(workflow)} failed for ${entity}, and the step went on: ${message}`,
       stack,
     );
   }

@@ -1,5 +1,5 @@
 import type { TransactionOptions } from '@oncommit/core';
-import { Plan, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
+import { Plan, tenantNote, type CommitWriter, type Database, type Scope } from '@oncommit/core/internal';
 import { LeaseLostError, OutboxUsageError } from '../../errors.js';
 import type { Listener } from '../../listeners/listener.js';
 import { ACKNOWLEDGE_FIRST, commitWriter } from '../../store/commit.js';
@@ -81,7 +81,9 @@ export class ListenerTransactions {
     } catch (error) {
       // Under `rollbackOnError` the work commits and the error is rethrown. Another attempt would double that work.
       if (scope?.state !== 'committed' && scope?.state !== 'released') throw error;
-      this.parts.logger.warn(`${this.listener.label} threw, and its rollbackOnError completed delivery ${job.row.id}.`);
+      this.parts.logger.warn(
+        `${this.listener.label} threw, and its rollbackOnError completed delivery ${job.row.id}${tenantNote(scope.tenant)}.`,
+      );
     } finally {
       ticket?.release();
     }
