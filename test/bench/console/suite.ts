@@ -1,4 +1,5 @@
 // How long the console takes to answer on a million deliveries, and what being observable costs.
+// BENCH_SQLITE_ADDON=<path> measures with another build of better_sqlite3.node than the tests'.
 import { join } from 'node:path';
 import { createDatabase, dialects } from '../../support/databases';
 import { interleave, quantile, report, withContenders } from '../harness';
@@ -15,15 +16,26 @@ const QUESTIONS = {
   'one delivery, diagnosed': 'delivery?id=NEWEST',
 };
 
-async function million(dialect, title) {
+const OF_TENANTS = {
+  'overview of all tenants': 'overview',
+  'overview of one tenant': 'overview?tenant=tenant-3',
+  'figures of each tenant': 'tenants',
+  "a tenant's deliveries": 'deliveries?tenant=tenant-3',
+};
+
+async function million(dialect, title, tenants?) {
   const database = await createDatabase(dialect);
-  const settings = { dialect, typeOrm: database.typeOrm };
+  const settings = {
+    dialect,
+    tenants,
+    typeOrm: { ...database.typeOrm, nativeBinding: process.env.BENCH_SQLITE_ADDON },
+  };
   await withContenders({ oncommit: { file: join(__dirname, 'site.ts'), settings } }, async (contenders) => {
     const time = async (scenario, path?) =>
       quantile((await interleave(contenders, scenario, { path }, { rounds: 3, warmUp: 0 })).oncommit, 0.5);
     const scan = await time('scan');
     console.log(`\n${title}  (target: within 1,000 ms; one plain scan of the table takes ${scan.toFixed(0)} ms)`);
-    for (const [name, path] of Object.entries(QUESTIONS)) {
+    for (const [name, path] of Object.entries(tenants ? OF_TENANTS : QUESTIONS)) {
       const ms = await time('ask', path);
       console.log(`  ${name.padEnd(26)} ${ms.toFixed(0).padStart(6)} ms   ${(ms / scan).toFixed(2)} scans`);
     }
@@ -43,6 +55,8 @@ export default async function (wanted) {
   for (const dialect of dialects) {
     const title = `A million deliveries on ${dialect}`;
     if (wanted(title)) await million(dialect, title);
+    const ofTenants = `A million deliveries of 997 tenants on ${dialect}`;
+    if (wanted(ofTenants)) await million(dialect, ofTenants, 997);
   }
   const title = 'Observing transactions that have a joined call and no SQL';
   if (wanted(title)) await observation(title);

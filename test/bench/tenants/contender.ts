@@ -8,6 +8,7 @@ import { countTrips, rateOf, serve } from '../harness';
 const SELECT = 'SELECT id, value FROM bench_row WHERE id = $1';
 const INSERT = 'INSERT INTO bench_row (value) VALUES ($1)';
 const SET = `SELECT set_config('app.tenant', $1, true)`;
+const COLUMNS = 'published_at, due_at, place, state, priority, listener, event_id, name, payload, headers, context';
 const TENANTS = Array.from({ length: 1000 }, (_, n) => `tenant-${n}`);
 const tenancy = { settings: (tenant) => ({ 'app.tenant': tenant }) };
 
@@ -31,7 +32,23 @@ void serve(async ({ url, way, proxied, poolSize, listener }) => {
   const transaction = manager ? (sql, n) => under(n, () => manager.run(() => send(sql, n))) : byHand;
   const lone = manager ? (sql, n) => under(n, () => send(sql, n)) : byHand;
 
+  /** Publishes one event for each tenant, and keeps the rows. Publishing for each round would outlast the drains. */
   let outbox;
+  async function openOutbox() {
+    outbox = new Outbox(manager, { relay: false });
+    const { writes, ...options } = listener;
+    await outbox.listen('job', { id: 'bench', ...options }, ({ n }) => (writes ? send(INSERT, n) : undefined));
+    const events = new TransactionalEventPublisher(manager);
+    let next = 0;
+    const publishing = async () => {
+      for (let n; (n = next++) < TENANTS.length;) await under(n, () => events.publish('job', { n }));
+    };
+    await Promise.all(Array.from({ length: 8 }, publishing));
+    await dataSource.query(
+      'CREATE TABLE published AS SELECT * FROM oncommit_deliveries; DELETE FROM oncommit_deliveries',
+    );
+  }
+
   return {
     select: (pace) => rateOf((n) => transaction(SELECT, n), pace),
     insert: (pace) => rateOf((n) => transaction(INSERT, n), pace),
@@ -41,17 +58,9 @@ void serve(async ({ url, way, proxied, poolSize, listener }) => {
 
     /** Deliveries a second. The tenants' events are interleaved, as their requests would be. */
     async drain({ count }) {
-      if (!outbox) {
-        outbox = new Outbox(manager, { relay: false });
-        const { writes, ...options } = listener;
-        await outbox.listen('job', { id: 'bench', ...options }, ({ n }) => (writes ? send(INSERT, n) : undefined));
-      }
-      const events = new TransactionalEventPublisher(manager);
-      let next = 0;
-      const publishing = async () => {
-        for (let n; (n = next++) < count;) await under(n, () => events.publish('job', { n }));
-      };
-      await Promise.all(Array.from({ length: 8 }, publishing));
+      if (!outbox) await openOutbox();
+      await dataSource.query(`INSERT INTO oncommit_deliveries (${COLUMNS})
+        SELECT ${COLUMNS} FROM generate_series(1, ${count / TENANTS.length}) copy, published ORDER BY copy, id`);
       await dataSource.query('VACUUM ANALYZE oncommit_deliveries');
       const stopCounting = await countTrips();
       const start = performance.now();

@@ -52,14 +52,19 @@ export default async function (wanted) {
     });
   }
 
-  for (const [name, listener] of Object.entries({ 'one INSERT each': { writes: true }, 'no SQL': {} })) {
+  for (const [name, listener] of Object.entries({ 'one INSERT each': { writes: true }, 'no SQL': { writes: false } })) {
     const title = `A drain over 1,000 tenants, ${name}`;
     if (!wanted(title)) continue;
     await compare(
       { oncommit: 'settings', 'with no tenancy': 'not' },
       { poolSize: 10, listener },
       async (contenders) => {
-        const samples = await interleave(contenders, 'drain', { count: 2000 }, { rounds: 7, warmUp: 2 });
+        const samples = await interleave(
+          contenders,
+          'drain',
+          { count: listener.writes ? 2000 : 20_000 },
+          { rounds: 7, warmUp: 2 },
+        );
         report(title, samples, { unit: 'deliveries/s', target: '0.8x' });
       },
     );
