@@ -18,6 +18,7 @@ export async function startApp({
   console = {} as any,
   outbox: outboxOptions = {} as any,
   transactions = {},
+  store = undefined as any,
   module = {} as any,
   nest = {},
   configure = (_app) => {},
@@ -28,7 +29,7 @@ export async function startApp({
   };
   const orders = memoryStore();
 
-  @Workflow(orderFlow, { store: orders, triggers: [trigger(Paid, 'orderId')] })
+  @Workflow(orderFlow, { store: store ?? orders, triggers: [trigger(Paid, 'orderId')] })
   class OrderWorkflow {
     paysInFull = ({ payload }) => payload.cents >= 100 || 'short-payment';
     ship = failInOutage;

@@ -1,7 +1,7 @@
 import type { Logger } from '@nestjs/common';
 import type { DeliveryFilter, DeliveryRecord } from '@oncommit/outbox';
 import { Refusal } from '../errors.js';
-import type { Change, Changed, Impact, Operator } from '../operations/operator.js';
+import type { Change, Changed, Impact, Operator, Status } from '../operations/operator.js';
 import { timerKindOf } from '../operations/timers.js';
 import type { TroubleLimits } from '../operations/troubles.js';
 import { counted, firstLine } from '../operations/wording.js';
@@ -34,7 +34,7 @@ export class DeliveryApi {
     private readonly logger: Logger,
   ) {}
 
-  async overview(): Promise<object> {
+  async overview(): Promise<Status & { blocked: object[] }> {
     const status = await this.operator.status(this.limits);
     const { countedAt, blockedKeys } = status;
     // The search may read much of the table too, so it is repeated only as often as the count.

@@ -11,6 +11,7 @@ import type { TenantConsoleOptions } from './options.js';
 import { assetNamed, renderPage } from '../page/page.js';
 import { grantOf, tenantOf, type Grant } from './access.js';
 import { DeliveryApi } from './delivery-api.js';
+import { EntityApi } from './entity-api.js';
 import type { Exchange } from './exchange.js';
 import type { Fields } from './fields.js';
 import { PayloadViewer } from './payload-viewer.js';
@@ -42,22 +43,27 @@ export class Site {
     const operator = new Operator(outbox);
     const viewer = new PayloadViewer(options, outbox, this.logger);
     const deliveries = new DeliveryApi(operator, viewer, options, this.logger);
-    const workflows = new WorkflowApi(engine, operator, viewer, this.logger);
+    const workflows = new WorkflowApi(engine, outbox, viewer);
+    const entities = new EntityApi(engine, outbox, viewer, this.logger, () => workflows.forgetCounts());
     const runs = new RunApi(outbox, viewer, this.logger);
     const schedules = new ScheduleApi(outbox, viewer, options, this.logger);
     const tenants = new TenantApi(outbox);
     this.handlers = {
       question: {
         overview: async () => {
-          const [overview, refused] = await Promise.all([deliveries.overview(), workflows.refused()]);
-          return { ...overview, refused };
+          const overview = await deliveries.overview();
+          const { refused, stalled } = await workflows.overview(overview);
+          return { ...overview, refused, troubles: [...overview.troubles, ...stalled] };
         },
         deliveries: (query) => deliveries.list(query),
         delivery: (query) => deliveries.show(query),
         impact: (query) => deliveries.impact(query),
         listeners: () => deliveries.listeners(),
         workflows: async () => workflows.list(),
-        entity: (query) => workflows.entity(query),
+        states: (query) => workflows.states(query),
+        entities: (query) => workflows.entities(query),
+        entity: (query) => entities.show(query),
+        refused: (query) => workflows.refused(query),
         runs: (query) => runs.list(query),
         run: (query) => runs.show(query),
         schedules: (query) => schedules.list(query),
@@ -70,8 +76,8 @@ export class Site {
         restore: (body) => deliveries.change('restore', body),
         pause: (body) => deliveries.setPaused(body, true),
         resume: (body) => deliveries.setPaused(body, false),
-        send: (body) => workflows.send(body),
-        reset: (body) => workflows.reset(body),
+        send: (body) => entities.send(body),
+        reset: (body) => entities.reset(body),
         'signal-run': (body) => runs.signal(body),
         'retry-run': (body) => runs.retry(body),
         'cancel-run': (body) => runs.cancel(body),

@@ -15,7 +15,7 @@ export async function diagnose(outbox: Outbox, delivery: DeliveryRecord): Promis
   const { status } = delivery;
   if (status === 'completed' || status === 'cancelled') return [];
   const own = status === 'dead' ? [death(delivery)] : status === 'pending' ? await waits(outbox, delivery) : [];
-  return [...own, ...(await listenerObstacles(outbox, delivery))];
+  return [...own, ...(await listenerObstacles(outbox, delivery.listener, status === 'pending'))];
 }
 
 function death({ holdsKey, key }: DeliveryRecord): Obstacle {
@@ -60,7 +60,7 @@ function lineOf({ listener, key, tenant }: DeliveryRecord): DeliveryFilter {
 }
 
 /** Asks the registry, since `stats()` would count every delivery to tell the same. */
-async function listenerObstacles(outbox: Outbox, { listener, status }: DeliveryRecord): Promise<Obstacle[]> {
+export async function listenerObstacles(outbox: Outbox, listener: string, isPending: boolean): Promise<Obstacle[]> {
   const { registry, permits } = engineOf(outbox).store;
   const found: Obstacle[] = [];
   const recorded = (await registry.listeners()).find(({ id }) => id === listener);
@@ -71,7 +71,7 @@ async function listenerObstacles(outbox: Outbox, { listener, status }: DeliveryR
     const message = `No running instance listens for ${listener}. Start one that has its code and a relay.`;
     found.push({ kind: 'unattended', message });
   }
-  const mayBeLimited = found.length === 0 && status === 'pending' && recorded?.traits?.limited;
+  const mayBeLimited = found.length === 0 && isPending && recorded?.traits?.limited;
   if (mayBeLimited && (await readLedger(permits, listener)).holding) {
     const message = `The listener ${listener} has reached its limit. What is due goes on by itself as there is room.`;
     found.push({ kind: 'limited', message });

@@ -6,8 +6,8 @@ export function formatDuration(milliseconds: number): string {
   return `${Math.max(0, Math.floor(milliseconds / size))}${unit}`;
 }
 
-export function counted(count: number, noun: 'key' | `${string}delivery`): string {
-  const plural = noun === 'key' ? 'keys' : noun.replace(/y$/, 'ies');
+export function counted(count: number, noun: 'key' | 'attempt' | `${string}delivery`): string {
+  const plural = noun.endsWith('delivery') ? noun.replace(/y$/, 'ies') : `${noun}s`;
   return `${count.toLocaleString('en')} ${count === 1 ? noun : plural}`;
 }
 

@@ -64,6 +64,7 @@ export function renderPage(
     <link rel="stylesheet" href="${base}/assets/controls.css">
     <link rel="stylesheet" href="${base}/assets/views.css">
     <link rel="stylesheet" href="${base}/assets/runs.css">
+    <link rel="stylesheet" href="${base}/assets/workflows.css">
     <link rel="stylesheet" href="${base}/assets/phone.css">
     <script type="module" nonce="${nonce}" src="${base}/assets/main.js"></script>
   </head>

@@ -23,8 +23,9 @@ export class OrderWorkflow implements Handlers<typeof orderFlow, Order> {
     return payload.cents === entity.cents || 'wrong-amount';
   }
 
-  async book({ payload }: Step<Order, typeof PaymentReceived>): Promise<void> {
-    await this.ledger.book(payload);
+  async book({ entity, payload }: Step<Order, typeof PaymentReceived>): Promise<void> {
+    // `send` can bring this order a payload that names another, so the entity says whose money it is.
+    await this.ledger.book({ ...payload, orderId: entity.id });
   }
 
   async ship({ entity }: Step<Order>): Promise<void> {

@@ -39,8 +39,12 @@ export async function inspect(run: Run, outbox: Outbox): Promise<Inspection> {
     final: state?.final ?? false,
     ...(deadline && { deadline }),
     timers,
-    deferred: (await instance.deferred()).map(({ event, payload, at }) => ({ event, payload, at: new Date(at) })),
+    deferred: await deferredOf(run),
   };
+}
+
+export async function deferredOf({ instance }: Run): Promise<Inspection['deferred']> {
+  return (await instance.deferred()).map(({ event, payload, at }) => ({ event, payload, at: new Date(at) }));
 }
 
 async function timersOf(run: Run, outbox: Outbox): Promise<WaitingTimer[]> {

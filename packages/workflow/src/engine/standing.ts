@@ -5,6 +5,7 @@ import { EntityNotFoundError } from '../errors.js';
 import type { State } from '../state.js';
 import type { Run } from '../step/run.js';
 import { isSameTimer } from '../step/timers.js';
+import { deferredOf, type Inspection } from './inspection.js';
 import { isAutomatic, listenerId } from './names.js';
 import type { Scheduled } from './stored-instance.js';
 import type { StoredWorkflow } from './stored-workflow.js';
@@ -28,6 +29,7 @@ export interface Standing {
   readonly stale: readonly DeliveryRecord[];
   /** Triggers, and deferred events that were handed to the outbox. */
   readonly triggers: readonly DeliveryRecord[];
+  readonly deferred: Inspection['deferred'];
 }
 
 const MOST_DELIVERIES = 1000;
@@ -69,6 +71,7 @@ async function read(run: Run, outbox: Engine): Promise<Pending> {
   const key = String(instance.id);
   const node = chart.find(instance.state);
   const visit = await run.currentVisit();
+  const deferred = await deferredOf(run);
   const filter = { ...ownDeliveries(outbox, chart.name), key, limit: MOST_DELIVERIES };
   const live = await outbox.operations.find({ ...filter, status: ['pending', 'running'] });
   const isCurrent = ({ payload }: DeliveryRecord): boolean => {
@@ -91,6 +94,7 @@ async function read(run: Run, outbox: Engine): Promise<Pending> {
       steps: all.filter((delivery) => isAutomatic(delivery) && isCurrent(delivery)),
       stale: all.filter((delivery) => isAutomatic(delivery) && !isCurrent(delivery)),
       triggers: all.filter((delivery) => !isAutomatic(delivery)),
+      deferred,
     };
   };
   return { key, complete };

@@ -20,7 +20,7 @@ export async function translate(
   const match = triggers.find(({ when }) => (when ? when(payload as never) : true));
   if (!match) return undefined;
   const { path, send = name, payload: map } = match;
-  const id = path.split('.').reduce((value, field) => (value as Record<string, unknown>)?.[field], payload) as EntityId;
+  const id = valueAt(payload, path) as EntityId;
   storedId(chart.name, id);
   // The event's own payload has been upcast and checked by the outbox.
   const message =
@@ -28,6 +28,10 @@ export async function translate(
       ? await toMessage(chart, send, map ? await map(payload as never) : payload, checkPayload)
       : { event: name, payload, ...(chart.defers(name) && storedFormOf(delivery, payload)) };
   return { kind: 'event', id, message: { ...message, eventId, key: keyOf(name, eventId) } };
+}
+
+export function valueAt(payload: unknown, path: string): unknown {
+  return path.split('.').reduce((value, field) => (value as Record<string, unknown>)?.[field], payload);
 }
 
 /** The definitions of all the events that reach a workflow, by name. */

@@ -86,6 +86,7 @@ export interface Journal {
   history(at: Address, page: HistoryPage): Promise<HistoryEntry[]>;
   /** Refused events, newest first. */
   rejections(which: Rejections, limit: number, before: Cursor | undefined): Promise<HistoryEntry[]>;
+  countRejections(which: Rejections): Promise<number>;
   /** In any order. */
   arrivals(filter: ArrivalFilter): Promise<Arrival[]>;
   /** Deletes up to `limit` of the matching entries, and resolves to how many. */

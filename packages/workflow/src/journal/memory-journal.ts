@@ -100,6 +100,10 @@ export class MemoryJournal implements Journal {
     return refused.filter((entry) => !before || newestFirst(before, entry) < 0).slice(0, limit);
   }
 
+  async countRejections(which: Rejections): Promise<number> {
+    return (await this.rejections(which, Infinity, undefined)).length;
+  }
+
   async arrivals({ workflow, state, entityIds }: ArrivalFilter): Promise<Arrival[]> {
     const wanted = entityIds && new Set(entityIds);
     const moves = this.newest(workflow).filter(

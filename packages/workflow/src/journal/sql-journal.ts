@@ -130,6 +130,13 @@ export class SqlJournal implements MovableJournal {
     );
   }
 
+  async countRejections({ workflow, prefix }: Rejections): Promise<number> {
+    await this.flushHistory();
+    const { rows } = await this.db.query<{ total: Integer }>(sql`SELECT count(*) AS total FROM ${this.db.table(HISTORY)}
+      WHERE workflow = ${workflow} AND outcome = 'rejected' ${within(prefix)}`);
+    return Number(rows[0]?.total);
+  }
+
   async arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
     await this.flushHistory();
     return sqlArrivals(this.db, filter);

@@ -82,6 +82,10 @@ export class TenantJournal implements Journal {
     return (await this.stored.rejections(which, limit, before)).map(plain);
   }
 
+  countRejections(which: Rejections): Promise<number> {
+    return this.stored.countRejections(which);
+  }
+
   arrivals(filter: ArrivalFilter): Promise<Arrival[]> {
     return this.stored.arrivals(filter);
   }

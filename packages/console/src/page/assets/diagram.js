@@ -1,21 +1,32 @@
+import { href } from './api.js';
 import { h, svg } from './dom.js';
+import { number } from './format.js';
 
 const LINE = 16;
 
-/** Draws a workflow that the server has laid out. With an entity, it marks its state and the way that it came. */
-export function diagram({ name, states, arrows, width, height }, entity) {
-  const moves = (entity?.history ?? []).filter(({ outcome }) => outcome === 'applied' || outcome === 'failed');
-  const current = entity && String(entity.state);
+/**
+ * Draws a workflow that the server has laid out. It marks the `current` state, and the way there by an entity's
+ * `history`. With `counts`, each state shows how many entities are in it, and leads to them.
+ */
+export function diagram({ name, states, arrows, width, height }, { current, history, counts } = {}) {
+  const moves = (history ?? []).filter(({ outcome }) => outcome === 'applied' || outcome === 'failed');
   const wasTaken = (arrow) =>
     moves.some(({ from, to, cause }) => `${from}` === arrow.from && `${to}` === arrow.to && cause !== 'reset');
   const wasVisited = (state) => moves.some(({ from, to }) => [`${from}`, `${to}`].includes(state.name));
   const ways = arrows.map(({ from, to, lines }) => `${from} to ${to} on ${lines.join(' or ')}`).join('; ');
-  const label = `The workflow ${name}${entity ? `, now in ${current}` : ''}: ${ways}`;
+  const label = `The workflow ${name}${history ? `, now in ${current}` : ''}: ${ways}`;
+  const drawState = (it) => {
+    const shape = state(it, it.name === current ? 'current' : wasVisited(it) ? 'visited' : '');
+    if (!counts) return shape;
+    // The keyboard has the links under the diagram.
+    const target = { href: href(['workflows', name], { state: it.name }), tabindex: -1 };
+    return svg('a', target, shape, tally(it, counts[it.name] ?? 0));
+  };
   const picture = svg(
     'svg',
     { class: 'diagram', viewBox: `0 0 ${width} ${height}`, width, height, role: 'img', 'aria-label': label },
     arrows.map((it) => arrow(it, wasTaken(it))),
-    states.map((it) => state(it, it.name === current ? 'current' : wasVisited(it) ? 'visited' : '')),
+    states.map(drawState),
   );
   return h('div', { class: 'canvas' }, picture);
 }
@@ -35,6 +46,19 @@ function state({ name, x, y, width, height, initial, final, defer }, mark) {
     box(0),
     final && box(3.5),
     svg('text', { x, y }, name),
+  );
+}
+
+/** It sits on the state's upper right corner. */
+function tally({ x, y, width, height }, count) {
+  const text = number(count);
+  const size = { width: Math.max(20, text.length * 6.7 + 12), height: 20 };
+  const centre = { x: x + width / 2 + 8 - size.width / 2, y: y - height / 2 - 1 };
+  return svg(
+    'g',
+    { class: count > 0 ? 'tally' : 'tally zero' },
+    svg('rect', { x: centre.x - size.width / 2, y: centre.y - size.height / 2, rx: 10, ...size }),
+    svg('text', centre, text),
   );
 }
 

@@ -26,7 +26,7 @@ function send({ name: workflow, events }, { id }) {
   });
 }
 
-function reset({ name: workflow, states }, { id, state: current }) {
+function reset({ name: workflow, states }, { id, state: current, heldBy }) {
   const fields = [
     field(
       'State',
@@ -39,9 +39,17 @@ function reset({ name: workflow, states }, { id, state: current }) {
     field('Reason', input({ name: 'reason', required: true, placeholder: 'It is kept in the timeline' })),
     h('label', { class: 'option' }, h('input', { type: 'checkbox', name: 'hooks' }), 'Run the hooks for entering it'),
   ];
-  const text = "It skips every guard and action, and starts the state's timers and auto steps.";
-  prompt({ title: `Reset ${workflow} ${id}`, text, fields, verb: 'Reset', danger: true }, async (values) => {
-    const { state } = await change('reset', { workflow, id, ...values });
-    return ['good', `${workflow} ${id} is in ${state}.`];
+  const text =
+    `It is in ${current}. A reset skips every guard and action, cancels the timers and auto steps that have failed, ` +
+    "and starts the new state's.";
+  const question = { title: `Reset ${workflow} ${id}`, text, warnings: [heldBy && heldUp(heldBy)], fields };
+  prompt({ ...question, verb: 'Reset', danger: true }, async (values) => {
+    const result = await change('reset', { workflow, id, expected: String(current), ...values });
+    const done = `${workflow} ${id} is in ${result.state}.`;
+    return result.heldBy ? ['warn', `${done} ${heldUp(result.heldBy)}`] : ['good', done];
   });
+}
+
+function heldUp(delivery) {
+  return `Its timers and auto steps will wait behind a dead trigger, until you retry or cancel delivery ${delivery}.`;
 }

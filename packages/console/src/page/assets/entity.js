@@ -3,58 +3,68 @@ import { ask } from './api.js';
 import { diagram } from './diagram.js';
 import { h } from './dom.js';
 import { entityButtons } from './entity-actions.js';
-import { duration, relative } from './format.js';
+import { counted, duration, relative } from './format.js';
 import {
   actionColumn,
   badge,
-  block,
   card,
   clipped,
   code,
   empty,
+  folded,
   heading,
   link,
   muted,
   notice,
+  pages,
   table,
 } from './parts.js';
 import { loadWorkflows, lookUp } from './workflows.js';
 
 export function oneEntity(workflow, { id, before }) {
+  const head = heading(`${workflow} ${id}`, lookUp(workflow));
   return {
     title: `${workflow} ${id}`,
-    head: heading(`${workflow} ${id}`, lookUp(workflow)),
-    every: 2000,
+    head,
     async load() {
       const [flows, entity] = await Promise.all([loadWorkflows(), ask('entity', { workflow, id, before })]);
+      // A pasted id may have been found without its space or its #.
+      if (entity.id !== id) head.querySelector('h1').firstChild.data = `${workflow} ${entity.id}`;
       return { flow: flows.find(({ name }) => name === workflow), entity };
     },
     body: ({ flow, entity }) => [
-      problems(entity),
-      card({ title: `Now in ${entity.state}`, aside: entityButtons(flow, entity) }, diagram(flow, entity)),
+      h('section', { class: 'notices', 'aria-label': 'Why it waits' }, entity.waits.map(wait)),
+      card(
+        { title: `Now in ${entity.state}`, aside: entityButtons(flow, entity) },
+        diagram(flow, { current: String(entity.state), history: entity.history }),
+      ),
       h('div', { class: 'pair' }, timeline(workflow, entity, before), h('div', { class: 'stack' }, waiting(entity))),
     ],
   };
 }
 
-function problems({ known, state, deliveries }) {
-  const dead = deliveries.filter(({ status }) => status === 'dead');
-  const stuck = ({ id, attempts, error }) => {
-    const message = `Stuck after ${attempts === 1 ? 'one attempt' : `${attempts} attempts`}: ${error}`;
-    return notice('bad', message, link(['deliveries', id], {}, `Open delivery ${id}`));
-  };
-  const unknown = !known && notice('bad', `The workflow has no state ${JSON.stringify(state)}. Reset the entity.`);
-  return h('section', { class: 'notices', 'aria-label': 'Needs attention' }, unknown, dead.map(stuck));
+function wait({ tone, message, deliveryId: id }) {
+  return notice(tone, message, id && link(['deliveries', id], {}, `Open delivery ${id}`));
 }
 
-function timeline(workflow, { id, history, more }, before) {
-  const aside = [
-    before && link(['workflows', workflow], { id }, '← Newest'),
-    more && link(['workflows', workflow], { id, before: history[0].id }, 'Older →'),
+function timeline(workflow, { id, history, cancellations, more }, before) {
+  const items = [
+    ...history.map((it) => ({ at: it.at, item: entry(it) })),
+    ...cancellations.map((it) => ({ at: it.finishedAt, item: cancellation(it) })),
   ];
+  const newest = items.sort((a, b) => Date.parse(a.at) - Date.parse(b.at)).reverse();
   const none = empty('No history', 'The entity has taken no step yet, or its history was not kept.');
-  const entries = h('ol', { class: 'timeline' }, history.toReversed().map(entry));
-  return card({ title: 'Timeline', aside }, history.length > 0 ? entries : none);
+  return card(
+    { title: 'Timeline' },
+    items.length > 0
+      ? h(
+          'ol',
+          { class: 'timeline' },
+          newest.map(({ item }) => item),
+        )
+      : none,
+    pages(['workflows', workflow], { id, before }, more && history[0].id),
+  );
 }
 
 function entry({ id, from, to, event, cause, outcome, at, reasons, reason, error, payload }) {
@@ -70,26 +80,41 @@ function entry({ id, from, to, event, cause, outcome, at, reasons, reason, error
   );
 }
 
-function folded(payload) {
-  return payload && h('details', null, h('summary', null, 'Payload'), block(payload, 'Payload'));
+function cancellation({ id, step, finishedAt, attempts, error }) {
+  const failures = attempts > 0 && muted(` · after ${counted(attempts, 'attempt')}: ${error}`);
+  return h(
+    'li',
+    { class: 'cancelled', 'data-key': `delivery ${id}` },
+    h('div', null, h('strong', null, step), badge('cancelled'), muted(relative(finishedAt))),
+    h('p', null, link(['deliveries', id], {}, `Delivery ${id}`), failures),
+  );
 }
 
 function waiting({ timers, deferred, deliveries }) {
-  const timed = timers.map(({ deliveryId: id, kind, after, ...timer }) => {
-    const name = after === undefined ? 'at a date' : `after ${duration(after)}`;
-    return { ...timer, id, name: kind === 'auto' ? 'auto step' : name };
+  const queued = deliveries.filter((it) => !timers.some(({ id }) => id === it.id));
+  const timed = timers.map(({ kind, after, ...timer }) => {
+    const step = after === undefined ? 'at a date' : `after ${duration(after)}`;
+    return { ...timer, step: kind === 'auto' ? 'auto step' : step };
   });
-  // The timers of states that it has left do nothing, so they are not shown unless they are in the way.
-  const isLeftOver = ({ name, status }) => /^workflow:(timer|auto)$/.test(name) && status !== 'dead';
-  const queued = deliveries.filter((it) => !isLeftOver(it) && !timed.some(({ id }) => id === it.id)).reverse();
   const columns = {
-    Step: { kind: 'wide', cell: ({ id, name }) => link(['deliveries', id], {}, clipped(name)) },
+    Step: {
+      kind: 'wide',
+      cell: ({ id, step, attempts }) => [
+        link(['deliveries', id], {}, clipped(step)),
+        attempts > 0 && h('small', null, counted(attempts, 'attempt')),
+      ],
+    },
     Status: ({ status }) => badge(status),
     Due: { kind: 'figure', cell: ({ dueAt }) => relative(dueAt) },
     Actions: actionColumn(deliveryButtons),
   };
   const held = deferred.map(({ event, at, payload }) =>
-    h('li', { class: 'deferred' }, h('div', null, h('strong', null, event), muted(relative(at))), folded(payload)),
+    h(
+      'li',
+      { class: 'deferred', 'data-key': `${at} ${event}` },
+      h('div', null, h('strong', null, event), muted(relative(at))),
+      folded(payload),
+    ),
   );
   const none = (text) => h('p', { class: 'none' }, text);
   return [

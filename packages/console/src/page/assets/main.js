@@ -3,11 +3,13 @@ import { canChange, href } from './api.js';
 import { deliveryList } from './deliveries.js';
 import { oneDelivery } from './delivery.js';
 import { h } from './dom.js';
+import { entityList } from './entities.js';
 import { oneEntity } from './entity.js';
 import { limitList } from './limits.js';
 import { overview } from './overview.js';
 import { badge, form, input } from './parts.js';
 import { keepingPlace } from './place.js';
+import { refusedList } from './refused.js';
 import { oneRun } from './run.js';
 import { runList } from './runs.js';
 import { scheduleList } from './schedules.js';
@@ -49,7 +51,9 @@ document.body.append(
 
 function viewOf(section, name, query) {
   if (section === 'deliveries') return name ? oneDelivery(name) : deliveryList(query);
-  if (section === 'workflows') return name && query.id ? oneEntity(name, query) : workflowList(name);
+  if (section === 'workflows' && name && query.id) return oneEntity(name, query);
+  if (section === 'workflows') return name && query.state ? entityList(name, query) : workflowList(name);
+  if (section === 'refused') return refusedList(query);
   if (section === 'runs') return name && query.id ? oneRun(name, query) : runList({ function: name, ...query });
   if (section === 'schedules') return scheduleList(query);
   if (section === 'limits') return limitList();
@@ -69,7 +73,7 @@ function decode(segment) {
 function navigate() {
   const [, path, search] = /^#?\/?([^?]*)(.*)$/s.exec(location.hash);
   const [section, name] = path.split('/').map(decode);
-  const active = Object.hasOwn(SECTIONS, section) ? section : '';
+  const active = Object.hasOwn(SECTIONS, section) ? section : section === 'refused' ? 'workflows' : '';
   for (const tab of tabs) {
     const { path } = tab.dataset;
     tab.href = href([path], path === 'tenants' ? { tenant: '' } : {});

@@ -4,8 +4,9 @@ import { chart, record } from './chart.js';
 import { h } from './dom.js';
 import { counted, duration, number, relative } from './format.js';
 import { actionColumn, badge, card, clipped, code, empty, heading, link, muted, notice, table } from './parts.js';
+import { latestRefusals } from './refused.js';
 import { SELECTIONS } from './selections.js';
-import { keyLink } from './workflows.js';
+import { keyLink, stalledNotice } from './workflows.js';
 
 const backlogOf = ({ pending, delayed, limited = 0, running }) => pending - delayed - limited + running;
 
@@ -54,7 +55,7 @@ function body(status) {
     ),
     troubles(status),
     listeners(status),
-    h('div', { class: 'pair' }, blockedKeys(status), refusedTriggers(status)),
+    h('div', { class: 'pair' }, blockedKeys(status), latestRefusals(status)),
   ];
 }
 
@@ -78,7 +79,9 @@ function tile({ title, read, opens, tone = '', note }, stats) {
 
 function troubles({ troubles, listeners }) {
   const paused = listeners.filter((it) => it.paused).map(({ id }) => ({ listener: id, message: `${id} is paused.` }));
-  const lines = [...troubles, ...paused].map(({ kind, listener, message, function: name }) => {
+  const lines = [...troubles, ...paused].map((trouble) => {
+    const { kind, listener, message, function: name } = trouble;
+    if (kind === 'stalled') return stalledNotice(trouble);
     if (kind === 'stuck') return notice('bad', message, link(['runs'], { function: name, status: 'stuck' }, 'See why'));
     if (kind === 'overdue') return notice('warn', message, link(['schedules'], {}, 'See which'));
     const selection = { dead: SELECTIONS.dead, unattended: { status: 'pending,running' } }[kind] ?? SELECTIONS.backlog;
@@ -133,26 +136,4 @@ function blockedKeys({ blocked, blockedKeys }) {
   };
   const none = empty('No blocked keys', 'A dead delivery with a key would hold back the later ones of that key.');
   return card({ title: 'Blocked keys', aside }, blockedKeys > 0 ? table(blocked, columns) : none);
-}
-
-function refusedTriggers({ refused }) {
-  const columns = {
-    Entity: ({ workflow, entityId, from }) => [
-      link(['workflows', workflow], { id: entityId }, `${workflow} ${entityId}`),
-      h('small', null, `in ${from}`),
-    ],
-    Refused: {
-      kind: 'wide',
-      cell: ({ event, cause, reasons = [] }) => [
-        clipped(event ?? cause),
-        h('small', null, clipped(reasons.join(', '))),
-      ],
-    },
-    When: { kind: 'figure', cell: ({ at }) => relative(at) },
-  };
-  const none = empty(
-    'No refused triggers',
-    'An event that a workflow turns down, such as a late payment, is kept here.',
-  );
-  return card({ title: 'Refused triggers' }, refused.length > 0 ? table(refused, columns) : none);
 }
