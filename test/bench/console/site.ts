@@ -65,6 +65,7 @@ serve(async ({ dialect, typeOrm, tenants }) => {
   const headers = { 'Content-Type': 'application/json', 'X-Oncommit-Console': '1' };
   return {
     scan: () => timed(() => dataSource.query('SELECT sum(attempts) FROM oncommit_deliveries')),
+    perTenant: () => timed(() => app.get(Outbox).stats({ perTenant: true })),
     async ask({ path }) {
       // A change makes the console forget its last count.
       await call('resume', { method: 'POST', headers, body: '{"listener":"listener-0"}' });

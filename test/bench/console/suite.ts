@@ -19,7 +19,6 @@ const QUESTIONS = {
 const OF_TENANTS = {
   'overview of all tenants': 'overview',
   'overview of one tenant': 'overview?tenant=tenant-3',
-  'figures of each tenant': 'tenants',
   "a tenant's deliveries": 'deliveries?tenant=tenant-3',
 };
 
@@ -35,10 +34,10 @@ async function million(dialect, title, tenants?) {
       quantile((await interleave(contenders, scenario, { path }, { rounds: 3, warmUp: 0 })).oncommit, 0.5);
     const scan = await time('scan');
     console.log(`\n${title}  (target: within 1,000 ms; one plain scan of the table takes ${scan.toFixed(0)} ms)`);
-    for (const [name, path] of Object.entries(tenants ? OF_TENANTS : QUESTIONS)) {
-      const ms = await time('ask', path);
+    const print = (name, ms) =>
       console.log(`  ${name.padEnd(26)} ${ms.toFixed(0).padStart(6)} ms   ${(ms / scan).toFixed(2)} scans`);
-    }
+    for (const [name, path] of Object.entries(tenants ? OF_TENANTS : QUESTIONS)) print(name, await time('ask', path));
+    if (tenants) print('figures of each tenant', await time('perTenant'));
   }).finally(database.drop);
 }
 
