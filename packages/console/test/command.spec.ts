@@ -66,6 +66,16 @@ describeEachDialect('the command', (dialect) => {
     expect(await command('migrate --missing')).toEqual(failure(2, /goes with --print/));
   });
 
+  it('adds the index by tenant once the tables have tenants', async () => {
+    const missing = () => json('migrate --print --missing --table-prefix shared_');
+    await command('migrate --table-prefix shared_');
+    expect(await missing()).toEqual([]);
+    await database.query(`UPDATE shared_versions SET version = 4 WHERE component = 'outbox'`);
+    expect(await missing()).toContainEqual(expect.stringContaining('outbox_tenants'));
+    await command('migrate --table-prefix shared_');
+    expect(await missing()).toEqual([]);
+  });
+
   it('exits with 1 for trouble only when asked to check', async () => {
     expect(await command('status --check')).toEqual(ok(/No trouble/));
     await t.bury(['a']);
