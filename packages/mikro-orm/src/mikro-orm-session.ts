@@ -199,7 +199,8 @@ export class MikroOrmSession implements AdapterSession<Connection>, Borrower {
       failed: (error) => this.markRollbackOnly(FAILED_FLUSH, error),
     });
     // It may be carried into a NESTED call, or outlive its savepoint, as its entities may.
-    em.getContext = () => (this.gate.session as MikroOrmSession).em;
+    const getContext = (): EntityManager => (this.gate.session as MikroOrmSession).em;
+    em.getContext = getContext;
     root.loan?.rereadThrough(em);
     return em;
   }

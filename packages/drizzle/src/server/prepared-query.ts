@@ -27,10 +27,12 @@ export function joinPreparedQuery(
   const wrapper = wrappingMethodOf(prepared);
   const { [wrapper]: run, iterator } = prepared;
 
-  prepared[wrapper] = (...args) => run.apply(prepared, args).catch(rethrowUnwrapped);
+  // Assigned directly, V8 would make these closures in the old generation, from where they keep the query alive.
+  const unwrapping: typeof run = (...args) => run.apply(prepared, args).catch(rethrowUnwrapped);
+  prepared[wrapper] = unwrapping;
 
   if (iterator) {
-    prepared.iterator = (values) => {
+    const inTurn: typeof iterator = (values) => {
       const gate = gateNow();
       if (!gate) return iterator.call(prepared, values);
       return releasing(
@@ -38,6 +40,7 @@ export function joinPreparedQuery(
         readThroughGate(adapter, gate, statement.sql, (lent) => iterateOn(lent, statement, values)),
       );
     };
+    prepared.iterator = inTurn;
   }
   return prepared;
 }

@@ -26,7 +26,9 @@ export class FlushWatch {
       writing(entity);
       this.written.add(entity);
     });
-    unit.commit = async () => {
+    // Written as `unit.commit = async () => ...`, V8 would make the closure in the old generation, from where it keeps
+    // the whole unit of work alive.
+    const watchedCommit = async (): Promise<void> => {
       // The gate refuses a late flush now, before it marks entities as stored that the caller may go on to use.
       if (gate.closed) await gate.execute(async () => undefined);
       this.running++;
@@ -39,6 +41,7 @@ export class FlushWatch {
         this.running--;
       }
     };
+    unit.commit = watchedCommit;
   }
 }
 

@@ -46,9 +46,10 @@ export class Loan {
     if (this.entities.size === 0) return;
     const finder = managerInternals(borrower);
     const { shouldRefresh } = finder;
-    finder.shouldRefresh = (meta, entity, options) =>
+    const refreshes: typeof shouldRefresh = (meta, entity, options) =>
       (this.entities.has(entity) && helper(entity).__originalEntityData !== undefined) ||
       shouldRefresh.call(finder, meta, entity, options);
+    finder.shouldRefresh = refreshes;
   }
 
   /** Gives the lender what the borrower has loaded, created and removed. */

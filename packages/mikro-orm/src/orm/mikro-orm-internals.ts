@@ -191,23 +191,27 @@ export function flusherOf({ eventBroadcaster, propagation }: TransactionalOption
 /** Calls `seen` for each entity that a flush looks at, before it marks the entity as stored. It may do so twice. */
 export function watchChangeSets(unit: UnitInternals, seen: (entity: AnyEntity, changed: boolean) => void): void {
   const { changeSetComputer: computer, checkUniqueProps, findNewEntities } = unit;
+  // The closures get names first, for the reason that `FlushWatch` gives.
   if (!IS_VERSION_7) {
     const { computeChangeSet } = computer;
-    computer.computeChangeSet = (entity) => {
+    const compute: typeof computeChangeSet = (entity) => {
       const changeSet = computeChangeSet.call(computer, entity);
       seen(entity, Boolean(changeSet));
       return changeSet;
     };
+    computer.computeChangeSet = compute;
     return;
   }
-  unit.checkUniqueProps = (changeSet) => {
+  const check: typeof checkUniqueProps = (changeSet) => {
     seen(changeSet.entity, true);
     return checkUniqueProps.call(unit, changeSet);
   };
-  unit.findNewEntities = (entity, ...rest) => {
+  const find: typeof findNewEntities = (entity, ...rest) => {
     seen(entity, false);
     findNewEntities.call(unit, entity, ...rest);
   };
+  unit.checkUniqueProps = check;
+  unit.findNewEntities = find;
 }
 
 export function sealedCollection(collection: object): SealedCollection {

@@ -1,5 +1,6 @@
 import type { PgClient, PgQueryConfig, PgResult } from './pg-client.js';
 import type { PgConnection } from './pg-connection.js';
+import { boundQueryOf } from './send-query.js';
 
 type Callback = (error: unknown, result?: PgResult) => void;
 
@@ -23,7 +24,7 @@ export function undivertedPgClient(client: PgClient): PgClient {
   // Configurable, or a proxy of the view could not replace them.
   const bound = ['query', 'on', 'removeListener', 'end'].map((name) => [
     name,
-    { value: methods[name]?.bind(client), configurable: true },
+    { value: name === 'query' ? boundQueryOf(client) : methods[name]?.bind(client), configurable: true },
   ]);
   return Object.create(client, Object.fromEntries(bound));
 }

@@ -20,6 +20,13 @@ export function sendQuery(client: PgClient, query: Query, values?: readonly unkn
   }).catch(withCallersStack);
 }
 
+/** `client.query`, bound to `client`. A bound function hides its source, so the verdict is passed on. */
+export function boundQueryOf(client: PgClient): PgClient['query'] {
+  const bound = client.query.bind(client);
+  verdicts.set(bound, isUnwrapped(client));
+  return bound;
+}
+
 function isUnwrapped({ query }: PgClient): boolean {
   let verdict = verdicts.get(query);
   if (verdict === undefined) verdicts.set(query, (verdict = String(query).includes(FINGERPRINT)));
