@@ -19,7 +19,7 @@ describeEachDialect(
       expect(await once(child, 'close')).toEqual([0, null]);
       expect(await fixture.stored()).toEqual(orms);
       expect(await fixture.database.query('SELECT id FROM oncommit_deliveries')).toHaveLength(orms.length);
-      expect(spans).toBe(orms.length * 2);
+      expect(spans).toBe(orms.length * 3);
     }, 90_000);
   },
   ['postgres', 'mysql'],

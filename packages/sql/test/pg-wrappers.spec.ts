@@ -59,6 +59,19 @@ describeWith('postgres', 'a wrapper of pg’s client.query', () => {
     expect(await fixture.database.query('DELETE FROM oncommit_deliveries RETURNING id')).toHaveLength(1);
   });
 
+  it.each(Object.keys(wrappers))('that %s commits nothing after a last statement has failed', async (name) => {
+    const app = await start(wrappers[name], { prepare: true });
+    const taken = new Error('taken');
+    const insert = (sql, row) => sql.post('INSERT INTO conformance_rows VALUES ($1)', [row], () => taken);
+    const writer = { write: (rows, sql) => rows.forEach((row) => insert(sql, row)) };
+    const store = (...rows) =>
+      app.run(() => rows.forEach((row) => app.manager.runtime.database().currentScope().enlist(writer, row)));
+    for (const row of ['a', 'b', 'c']) await store(row);
+    await expect(store('lost', 'a', 'skipped')).rejects.toBe(taken);
+    await store('d');
+    expect(await fixture.stored()).toEqual(['a', 'b', 'c', 'd']);
+  });
+
   it('that swallows COMMIT gets no success reported', async () => {
     const app = await start((send, query, values) => (query === 'COMMIT' ? Promise.resolve({}) : send(query, values)));
     const undone = jest.fn();

@@ -1,6 +1,7 @@
 import { TransactionalEventPublisher, TransactionContext } from '@oncommit/core';
 import { Outbox } from '@oncommit/outbox';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
+import { startCountingProxy } from '@test/support/counting-proxy';
 import { ormFixture, rolledBack } from '@test/support/orm-fixture';
 import { describeWith } from '@test/support/servers';
 import { latch } from '@test/support/waiting';
@@ -52,6 +53,21 @@ describeWith('postgres', 'prepare: true', () => {
   }
 
   describe.each(Object.keys(orms))('with %s', (orm) => {
+    it("takes two round trips for a statement and two of oncommit's own, under a timeout", async () => {
+      const proxy = await startCountingProxy(fixture.database.url);
+      const subject = await orms[orm]({ ...fixture.settings(1), url: proxy.url, prepare: true });
+      try {
+        const app = fixture.start({ ...subject, close() {} });
+        const writer = { write: (_, sql) => (sql.post(WRITE, [2]), sql.post(WRITE, [3])) };
+        const work = () => (app.manager.runtime.database().currentScope().enlist(writer, 0), app.query(READ));
+        await repeat(app, work);
+        expect(await proxy.tripsOf(() => app.run({ timeout: 60_000 }, work))).toHaveLength(2);
+        expect(await elsewhere(READ)).toHaveLength(11);
+      } finally {
+        await Promise.resolve(subject.close()).finally(proxy.close);
+      }
+    });
+
     it('survives a migration: unseen at the first statement, and as a conflict at a later one', async () => {
       const app = await start({ open: orms[orm] });
       await repeat(app, () => app.query(READ));

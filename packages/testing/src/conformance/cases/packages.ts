@@ -1,8 +1,9 @@
 import assert from 'node:assert/strict';
 import { TransactionalEventPublisher } from '@oncommit/core';
+import type { CommitWriter } from '@oncommit/core/internal';
 import { Outbox } from '@oncommit/outbox';
 import { TestTransaction } from '../../rollback/test-transaction.js';
-import { Failure, failureOf, isFailure, type Case, type Trial } from '../trial.js';
+import { Failure, failureOf, insertSql, isFailure, type Case, type Trial } from '../trial.js';
 
 const TEXT = `it's "text" \\ é😀`;
 
@@ -61,6 +62,31 @@ export const packageCases: Case[] = [
         await outbox.drain();
         await trial.assertStored('a', 'b', 'c');
       }),
+  },
+  {
+    name: 'outbox: stores the last statements of a transaction with it, or rolls back with the error of the failed one',
+    async run(trial: Trial): Promise<void> {
+      const database = trial.manager.runtime.database(undefined, 'The conformance suite');
+      const writer: CommitWriter<string> = {
+        write: (names, sql) => names.forEach((name) => sql.post(insertSql(name), [], () => new Failure(name))),
+      };
+      const store = (first: string, last: string[], timeout?: number): Promise<void> =>
+        trial.run(
+          async () => {
+            trial.watch(first);
+            await trial.insert(first);
+            for (const name of last) database.currentScope()?.enlist(writer, name);
+          },
+          { timeout },
+        );
+      await store('a', ['b', 'c']);
+      await store('d', ['e', 'f'], 60_000);
+      for (const timeout of [undefined, 60_000]) {
+        await assert.rejects(store('lost', ['g', 'b', 'h'], timeout), { message: 'b' });
+        assert.equal(trial.seen.at(-1), 'lost rolled-back');
+      }
+      await trial.assertStored('a', 'b', 'c', 'd', 'e', 'f');
+    },
   },
   {
     name: 'testing: rolls back all that a test did, while its transactions behave as ever',
