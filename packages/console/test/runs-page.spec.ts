@@ -34,6 +34,8 @@ describeWith('chromium', 'runs, schedules, limits and tenants, in Chromium', () 
     await b.sees(/stops for good/, b.dialog());
     await b.click('Back');
     await b.click('Signal');
+    expect(await b.dialog().getByLabel('Event').inputValue()).toBe('');
+    await b.dialog().getByLabel('Event').selectOption('cart.approved');
     await b.dialog().getByLabel('Payload').fill('{ "orderId": "2" }');
     await b.click('Send signal');
     await b.sees(/pin must be text/, b.dialog());

@@ -41,6 +41,7 @@ describeEachShop('runs, schedules and limits', { module: withHealth }, (bed, isS
     const misaddressed = await signal('cart.approved', '{"orderId":"2","pin":""}').expect(400);
     expect(misaddressed.body).toEqual(refusal(/orderId is "2", but this is the run "1"/));
     await signal('cart.approved', '{"orderId":"1","pin":"secret"}').expect(200);
+    expect((await signal('cart.refused', '').expect(409)).body).toEqual(refusal(/has not yet read delivery/));
     await t.outbox.drain();
 
     const ended = await run('1');
@@ -176,10 +177,10 @@ describe('runs', () => {
     t = await startShop();
     const { read, post } = t.operator();
     const Long = defineDurableFunction('long');
-    const Sum = defineEvent('sum', (cents: any) => (Number.isInteger(cents) ? cents : fail('not whole')));
-    const fail = (message) => {
-      throw new Error(message);
-    };
+    const Sum = defineEvent('sum', (cents: any) => {
+      if (Number.isInteger(cents)) return cents;
+      throw new Error('not whole');
+    });
     await t.runs.register(Long, {}, async (_, run) => {
       for (let n = 0; n < 120; n++) await run.step(`step ${n}`, () => n);
       await run.waitFor('sum', Sum);
@@ -196,6 +197,7 @@ describe('runs', () => {
     expect([latest.steps.at(-1).name, latest.earlierSteps, latest.stepCount]).toEqual(['sum', 21, 121]);
     expect((await read('run?function=long&id=l&before=21')).steps.at(-1).name).toBe('step 20');
     await post('signal-run', { function: 'long', id: 'l', event: 'sum', payload: '1.5' }).expect(400);
+    await post('signal-run', { function: 'long', id: 'l', event: 'sum', payload: '2' }).expect(200);
   });
 
   it('are simply absent from an application without durable functions', async () => {

@@ -1,5 +1,5 @@
 import { inboxOf, runListenerOf, type InspectedRun } from '@oncommit/durable/internal';
-import type { DeliveryRecord, Outbox } from '@oncommit/outbox';
+import type { DeliveryFilter, DeliveryRecord, Outbox } from '@oncommit/outbox';
 import { engineOf } from '@oncommit/outbox/internal';
 import { diagnose } from './diagnosis.js';
 import { firstLine } from './wording.js';
@@ -19,13 +19,27 @@ export async function diagnoseRun(outbox: Outbox, run: InspectedRun): Promise<Ru
   if (run.finishedAt) return [];
   const found: RunObstacle[] = [];
   for (const listener of [inboxOf(run.function), runListenerOf(run.function)]) {
-    const tenant = engineOf(outbox).database.runtime.tenancy ? (run.tenant ?? null) : undefined;
-    const filter = { listener, key: run.id, tenant, limit: LOOKED_AT };
+    const filter = { ...deliveriesOf(outbox, run), listener, limit: LOOKED_AT };
     const unfinished = await outbox.find({ ...filter, status: ['dead', 'running', 'pending'] });
     if (unfinished.length > 0) found.push(...(await obstaclesAmong(outbox, unfinished)));
     else if (needsDelivery(run, listener)) found.push(...lost(await outbox.find({ ...filter, status: 'cancelled' })));
   }
   return found;
+}
+
+/** A delivery that has brought the run something, such as a signal, which it has not read yet. */
+export async function findUnread(outbox: Outbox, run: InspectedRun): Promise<DeliveryRecord | undefined> {
+  const due = { ...deliveriesOf(outbox, run), delayed: false, limit: 1 };
+  const [arriving] = await outbox.find({
+    ...due,
+    listener: inboxOf(run.function),
+    status: ['pending', 'running', 'dead'],
+  });
+  return arriving ?? (await outbox.find({ ...due, listener: runListenerOf(run.function), status: 'pending' }))[0];
+}
+
+function deliveriesOf(outbox: Outbox, { id, tenant }: InspectedRun): DeliveryFilter {
+  return { key: id, tenant: engineOf(outbox).database.runtime.tenancy ? (tenant ?? null) : undefined };
 }
 
 async function obstaclesAmong(outbox: Outbox, deliveries: readonly DeliveryRecord[]): Promise<RunObstacle[]> {

@@ -9,6 +9,7 @@ import {
 import type { Outbox } from '@oncommit/outbox';
 import { engineOf, keyAt } from '@oncommit/outbox/internal';
 import { Refusal } from '../errors.js';
+import { findUnread } from './run-diagnosis.js';
 import { SharedCount } from './shared-count.js';
 import { SharedStats } from './shared-stats.js';
 import { currentTenant, isPlainName } from './tenant.js';
@@ -81,6 +82,13 @@ export class RunOperator {
     if (!awaited.includes(name)) {
       const others = awaited.length > 0 ? ` It waits for: ${awaited.join(', ')}.` : '';
       throw await this.moved(fn, id, `It is not waiting for ${JSON.stringify(name)}.${others}`);
+    }
+    const unread = await findUnread(this.outbox, run);
+    if (unread) {
+      throw new Refusal(
+        'CONFLICT',
+        `The run has not yet read delivery ${unread.id}, which may answer its wait. Look again once it has.`,
+      );
     }
     await this.refuseOtherRun(run, name, payload);
     const event = await this.inspector.eventFor(run, name);

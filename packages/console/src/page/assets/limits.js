@@ -19,7 +19,7 @@ function limited({ listener, limits, paused, attended, running, limited, waiting
   const known = facts({
     Limit: limits.map((text) => h('div', null, text)),
     Running: figure(running, { status: 'running' }),
-    'Held back': figure(limited, { status: 'pending', limited: true }),
+    'Held back': attended && !paused && figure(limited, { status: 'pending', limited: true }),
   });
   const turn = paused ? 'the listener to be resumed' : attended ? 'its turn' : 'an instance that runs it';
   const columns = {

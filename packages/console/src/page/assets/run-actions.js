@@ -2,7 +2,7 @@ import { button, prompt } from './actions.js';
 import { change } from './api.js';
 import { h } from './dom.js';
 import { counted } from './format.js';
-import { field, input, select } from './parts.js';
+import { field, input } from './parts.js';
 
 /** Signal, retry and cancel, where the run's status allows them. */
 export function runButtons(run) {
@@ -25,7 +25,7 @@ function signal(run) {
     title: `Signal ${titleOf(run)}?`,
     text: 'The signal answers its wait, and the run goes on. That cannot be taken back. No listener of the event hears of it.',
     fields: [
-      field('Event', select({ name: 'event' }, run.awaits)),
+      field('Event', eventChoice(run.awaits)),
       field('Payload, as JSON', h('textarea', { name: 'payload', rows: 5, spellcheck: 'false' })),
     ],
     verb: 'Send signal',
@@ -34,6 +34,17 @@ function signal(run) {
     await send('signal-run', run, values);
     return ['good', `Sent ${values.event} to ${titleOf(run)}.`];
   });
+}
+
+/** Among several, none is chosen at first: one may approve what another refuses. */
+function eventChoice(events) {
+  const options = events.map((value) => h('option', { value }, value));
+  return h(
+    'select',
+    { name: 'event', required: true },
+    events.length > 1 && h('option', { value: '' }, 'Choose one'),
+    options,
+  );
 }
 
 function retry(run) {

@@ -74,7 +74,9 @@ function timeline(run) {
 }
 
 function entry(run, step) {
-  const { name, kind, attempts, error, result } = step;
+  const { name, kind, attempts, result } = step;
+  // The notice above the timeline has a stuck step's whole message.
+  const error = (step.status === 'stuck' && step.error?.cause) || step.error;
   // What a run left open when it began to end will never finish.
   const isLeft = run.finishedAt || (run.ending && (kind === 'wait' || kind === 'sleep'));
   const status = step.status === 'pending' && isLeft ? 'abandoned' : step.status;
