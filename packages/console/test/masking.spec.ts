@@ -101,6 +101,27 @@ describe('redact', () => {
     await expectMasked({ name: 'oncommit.start', key: '2' });
   });
 
+  it('masks the input of a run that a refusal starts, whether that is the refusal or its payload', async () => {
+    const Whole = defineDurableFunction<any, any>('whole');
+    const Part = defineDurableFunction<any, any>('part');
+    class Refunds {
+      @DurableFunction(Whole, { start: [trigger(orderFlow.rejected, 'id')] as any })
+      async whole() {}
+
+      @DurableFunction(Part, { start: [trigger(orderFlow.rejected, 'id', { payload: (it) => it.payload })] as any })
+      async part() {}
+    }
+    await start({ imports: [DurableModule.register()], providers: [Refunds] });
+    await t.submit('1');
+    await t.publish(Paid, payment);
+    await t.outbox.drain();
+    for (const name of ['whole', 'part']) {
+      const run = JSON.stringify(await ask(`run?function=${name}&id=1`));
+      expect(run).toContain('***');
+      expect(run).not.toContain(CARD);
+    }
+  });
+
   it.each([
     ['a structured CloudEvent', { specversion: '1.0', type: Paid.name, data: payment }, {}],
     ['a binary CloudEvent', payment, { ce_specversion: '1.0', ce_type: Paid.name }],

@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { nameOf } from '@oncommit/core/internal';
+import { functionOfListener, inboxOf } from '@oncommit/durable/internal';
 import type { Outbox } from '@oncommit/outbox';
 import { engineOf, isDeadLetter } from '@oncommit/outbox/internal';
 import type { ConsoleOptions } from './options.js';
@@ -20,6 +21,7 @@ interface Wrapped extends Stored {
   rewrap(masked: unknown): unknown;
 }
 
+const COMPLETED = /^durable\.(.+)\.completed$/s;
 const TYPE_HEADER = /^(ce[-_]|cloudevents[:_])type$/i;
 
 /** Has `redact` mask a payload under each name that it has had: its own, and those of what it wraps or is a copy of. */
@@ -30,27 +32,38 @@ export class Masking {
   ) {}
 
   async apply(stored: Stored): Promise<unknown> {
-    const inner = wrappedIn(stored);
-    const payload = inner ? inner.rewrap(await this.apply(inner)) : stored.payload;
-    let masked: unknown = await this.redact(payload, { name: stored.name });
+    let masked = await this.underOneName(stored);
     for (const name of this.sourcesOf(stored)) {
-      if (isFields(masked)) masked = withoutAdditions(Object.keys(masked), await this.redact(masked, { name }));
+      if (!isFields(masked)) break;
+      masked = withoutAdditions(Object.keys(masked), await this.underOneName({ name, payload: masked }));
     }
     return masked;
   }
 
-  /** The events that a trigger turns into this one, or into a run of the function of this name. */
+  private async underOneName(stored: Stored): Promise<unknown> {
+    const inner = wrappedIn(stored);
+    return this.redact(inner ? inner.rewrap(await this.apply(inner)) : stored.payload, { name: stored.name });
+  }
+
+  /** The names that a payload may have had before triggers turned it into this event, or into a run of this function. */
   private sourcesOf({ name, listener }: Stored): Set<string> {
     const { directory } = engineOf(this.outbox);
     const triggers = [...directory.local.values()].flatMap(({ definition }) => definition.triggers ?? []);
-    const sources = new Set([
-      ...triggers.filter(({ send }) => send && nameOf(send) === name).map(({ event }) => nameOf(event)),
-      ...directory.eventsOf(`durable.inbox.${name}`),
-      // Without the code of the workflow or the function, any of its triggers may be the one.
-      ...(listener && /^(workflow:|durable\.inbox\.)/.test(listener) && !directory.local.has(listener)
-        ? directory.eventsOf(listener)
-        : []),
-    ]);
+    const triggersOf = (target: string): string[] => [
+      ...triggers.filter(({ send }) => send && nameOf(send) === target).map(({ event }) => nameOf(event)),
+      ...directory.eventsOf(inboxOf(target)),
+    ];
+    // Without the workflow's code, any of its triggers may be the one.
+    const isUnknown = listener?.startsWith('workflow:') && !directory.local.has(listener);
+    const sources = new Set([...triggersOf(name), ...(listener && isUnknown ? directory.eventsOf(listener) : [])]);
+    // This also visits what it adds. A trigger may have taken the payload out of a refusal, a dead letter or a run's end.
+    for (const source of sources) {
+      const [, workflow] = /^(.+)\.rejected$/s.exec(source) ?? [];
+      const [, failed] = /^oncommit\.dead-letter\.(.+)$/s.exec(source) ?? [];
+      const holder = workflow === undefined ? failed : `workflow:${workflow}`;
+      const held = holder === undefined ? (COMPLETED.exec(source)?.slice(1) ?? []) : directory.eventsOf(holder);
+      for (const earlier of [...held, ...triggersOf(source)]) sources.add(earlier);
+    }
     sources.delete(name);
     return sources;
   }
@@ -60,14 +73,14 @@ export class Masking {
 function wrappedIn({ name, payload, listener, headers }: Stored): Wrapped | undefined {
   const whole = (inner: string | undefined): Wrapped | undefined =>
     inner === undefined || payload === null ? undefined : { name: inner, payload, rewrap: (masked) => masked };
-  if (name === 'oncommit.start' || name === 'oncommit.wake') return whole(listener?.replace(/^durable\.run\./, ''));
+  if (name === 'oncommit.start' || name === 'oncommit.wake') return whole(listener && functionOfListener(listener));
   if (name === 'oncommit.signal') {
     const signal = whole(headers?.['oncommit-signal']);
     return signal && { ...signal, listener };
   }
   if (!isFields(payload)) return undefined;
 
-  const completed = /^durable\.(.+)\.completed$/s.exec(name);
+  const completed = COMPLETED.exec(name);
   if (completed) return field(payload, 'output', completed[1]);
   if (name === `${String(payload.workflow)}.rejected`) {
     return field(payload, 'payload', payload.event, { listener: `workflow:${String(payload.workflow)}` });

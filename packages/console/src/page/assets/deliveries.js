@@ -12,7 +12,6 @@ import {
   heading,
   input,
   link,
-  muted,
   pages,
   select,
   table,
@@ -153,7 +152,7 @@ function deliveryTable(deliveries, choiceColumn) {
     Key: keyLink,
     Attempts: { kind: 'figure', cell: ({ attempts }) => attempts },
     Published: { kind: 'figure', cell: ({ publishedAt }) => relative(publishedAt) },
-    'Last error': { kind: 'wide', cell: ({ error }) => (error ? clipped(error) : muted('–')) },
+    'Last error': { kind: 'wide', cell: ({ error }) => error && clipped(error) },
     Actions: actionColumn(deliveryButtons),
   });
 }

@@ -107,7 +107,10 @@ function listeners({ listeners, relays, countedAt }) {
   });
   const columns = {
     Listener: ({ id, events }) => [link(['deliveries'], { listener: id }, id), h('small', null, events.join(', '))],
-    State: ({ paused, attended }) => badge(paused ? 'paused' : attended ? 'active' : 'unattended'),
+    State: {
+      kind: 'standing',
+      cell: ({ paused, attended }) => badge(paused ? 'paused' : attended ? 'active' : 'unattended'),
+    },
     Trend: { kind: 'trend', cell: ({ id }) => chart(`listener ${id}`, `Backlog of ${id}`) },
     Backlog: count(backlogOf, 'backlog'),
     Oldest: { kind: 'figure', cell: ({ oldestAge }) => (oldestAge > 0 ? duration(oldestAge) : muted('–')) },

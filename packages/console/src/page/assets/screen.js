@@ -53,11 +53,12 @@ export function redraw() {
   revealCurrent(shown);
 }
 
-/** A diagram that is wider than the screen is scrolled to the current state, each time that there is a new one. */
+/** A diagram that is wider than the screen is scrolled to the current state, whenever the state or the screen's width is new. */
 function revealCurrent(screen) {
   const current = screen.body.querySelector('.canvas [aria-current]');
-  if (!current || current.textContent === screen.revealed) return;
-  screen.revealed = current.textContent;
+  const sight = `${current?.textContent} ${innerWidth}`;
+  if (!current || sight === screen.revealed) return;
+  screen.revealed = sight;
   const canvas = current.closest('.canvas');
   const middleOf = (element) => element.getBoundingClientRect().x + element.getBoundingClientRect().width / 2;
   canvas.scrollLeft += middleOf(current) - middleOf(canvas);
@@ -77,6 +78,7 @@ function refreshIfSeen() {
   if (!document.hidden) refresh();
 }
 
+addEventListener('resize', () => shown && revealCurrent(shown));
 document.addEventListener('visibilitychange', () => shown && refreshIfSeen());
 
 function failure({ status, message }) {
