@@ -40,8 +40,9 @@ export abstract class SqlRecords extends Tables implements Records {
   }
 
   async count(criteria: Criteria, most: number): Promise<number> {
+    const rows = this.matchingIds(criteria);
     const [row] = await this.select(
-      sql`SELECT count(*) AS total FROM (SELECT 1 AS one FROM ${this.matching(criteria)} LIMIT ${raw(most)}) found`,
+      sql`SELECT count(*) AS total FROM (SELECT 1 AS one FROM ${rows} LIMIT ${raw(most)}) found`,
     );
     return Number(row?.total);
   }
@@ -57,6 +58,11 @@ export abstract class SqlRecords extends Tables implements Records {
       lastId: Number(row.last_id),
       lastAt: Number(row.last_at),
     }));
+  }
+
+  /** As `matching`, for a statement that reads no column but the id. */
+  protected matchingIds(criteria: Criteria): Sql {
+    return this.matching(criteria);
   }
 
   /** A table and a WHERE clause. */
@@ -81,7 +87,7 @@ export abstract class SqlRecords extends Tables implements Records {
       until !== undefined && sql`${CHANGED_AT} <= ${raw(until)}`,
       is(delayed, sql`(state = ${SCHEDULED} AND place > ${this.now})`),
       is(limited, waitsForLimit(holding)),
-      is(holdsKey, sql`(state = ${DEAD} AND ordering_key IS NOT NULL)`),
+      is(holdsKey, sql`(state = ${DEAD})`),
       is(unadopted, UNADOPTED),
     ].filter((condition) => condition !== false);
     const conditions = list(stated, ' AND ');
