@@ -171,6 +171,29 @@ describeEachBackend('count and list under tenants', (app) => {
   };
 });
 
+describeEachBackend(
+  'count and list with a schema for each tenant',
+  (app) => {
+    it("show a tenant its schema's rows, started or not, by its own history", async () => {
+      const { engine } = app;
+      await app.db.query("INSERT INTO a.bills VALUES (9, 'open')");
+      for (const id of [1, 2]) await withTenant('a', () => engine.start(row, { id }));
+      for (const id of [2, 1]) await withTenant('b', () => engine.start(row, { id }));
+      const seen = async () => [(await engine.count(row)).open, idsOf(await inPages(engine, row, 'open', 1))];
+      expect(await withTenant('a', seen)).toEqual([3, [9, 1, 2]]);
+      expect(await withTenant('b', seen)).toEqual([2, [2, 1]]);
+    });
+
+    const create = (name) => `CREATE SCHEMA ${name} CREATE TABLE bills (id int PRIMARY KEY, state text);`;
+    return {
+      prepare: (db) => db.query(create('a') + create('b')),
+      core: { tenancy: { settings: (tenant) => ({ search_path: tenant }) } },
+      providers: () => [provide(row, { store: tableStore({ table: 'bills' }) })],
+    };
+  },
+  ['postgres'],
+);
+
 describeEachBackend('reset', (app) => {
   const fail = () => {
     throw new Error('The carrier is down');

@@ -152,9 +152,19 @@ describeEachDialect('the values of a tableStore', (dialect) => {
     }
   }
 
+  /** It shares the application, since starting one for each ORM is what takes the time. */
+  async function expectListed({ engine }) {
+    const page = (limit, after?) => engine.list(flow, { state: 'open', limit, after });
+    const all = await page(20);
+    expect(await engine.count(flow)).toEqual({ open: 9 });
+    expect(all.map(({ id }) => Number(id))).toEqual([1, 2, 11, 12, 21, 22, 3, 13, 23]);
+    expect([await page(2, all[1]), await page(5, all[6])]).toEqual([all.slice(2, 4), all.slice(7)]);
+  }
+
   it.each(Object.keys(orms))('are the ones that %s reads and writes', async (name) => {
     const app = await start(name);
     await expectSameDates(app, name);
+    await expectListed(app);
     for (const [column, value, text] of VALUES[dialect]) {
       await app.set(1, { [column]: value });
       expect([column, await app.stored(1, column)]).toEqual([column, text]);

@@ -44,7 +44,9 @@ export function stepName({ name, payload }: DeliveryRecord): string {
 
 function death(delivery: DeliveryRecord): Wait {
   const { id, attempts, error = '', holdsKey } = delivery;
-  const what = holdsKey ? `${stepName(delivery)}, which holds back its later steps` : `its ${stepName(delivery)}`;
+  const what = holdsKey
+    ? `the trigger ${stepName(delivery)}, which holds back its later steps`
+    : `its ${stepName(delivery)}`;
   return bad(`Stuck after ${counted(attempts, 'attempt')}: ${firstLine(error, 300)} (in ${what})`, id);
 }
 

@@ -63,7 +63,7 @@ export class StalledEntities {
       const entities = batch.map(({ key = '', tenant }) => ({ id: key, tenant }));
       for (const [index, entity] of (await standingsOf(engine, flow, entities)).entries()) {
         const step = batch[index] as DeliveryRecord;
-        if (!entity?.steps.some(({ id }) => id === step.id)) this.harmless.add(step.id);
+        if (!entity || entity.stale.some(({ id }) => id === step.id)) this.harmless.add(step.id);
         if (!entity || stalledBy(entity)?.id !== step.id) continue;
         if (found.length === MOST.named)
           return [...found, stall(flow, `More entities of ${flow.name} are stalled by a cancelled step.`)];
