@@ -5,14 +5,17 @@ export interface Ticket {
 }
 
 interface Waiter {
-  readonly listener: string;
+  /** Its place among the waiters of all listeners. */
+  readonly arrival: number;
   enter(): void;
 }
 
 /** Keeps listeners' transactions to a part of the pool, and keeps any one listener from taking all of that part. */
 export class ConnectionShare {
   private readonly held = new Map<string, number>();
-  private readonly waiters = new Set<Waiter>();
+  /** Each listener's waiters, in order. A durable function can have thousands. */
+  private readonly queues = new Map<string, Set<Waiter>>();
+  private arrivals = 0;
   private total = 0;
 
   /** The sizes of `pool` and `listeners` may change. */
@@ -27,6 +30,7 @@ export class ConnectionShare {
     let admitted: Promise<void> | undefined;
     let proceed: (() => void) | undefined;
     const enter = (): void => {
+      if (typeof state === 'object') this.queueOf(listener).delete(state);
       state = 'held';
       this.count(listener, 1);
       proceed?.();
@@ -35,11 +39,11 @@ export class ConnectionShare {
       admit: () => {
         if (state !== 'unused') return admitted;
         if (this.hasRoomFor(listener)) return void enter();
-        this.waiters.add((state = { listener, enter }));
+        this.queueOf(listener).add((state = { arrival: this.arrivals++, enter }));
         return (admitted = new Promise((resolve) => (proceed = resolve)));
       },
       release: () => {
-        if (typeof state === 'object') this.waiters.delete(state);
+        if (typeof state === 'object') this.queueOf(listener).delete(state);
         if (state === 'held') this.leave(listener);
         state = 'released';
         // A transaction that was rolled back while it waited goes on only to find that out.
@@ -48,16 +52,23 @@ export class ConnectionShare {
     };
   }
 
-  /** The freed place goes to the listener that holds the fewest. */
+  /** The freed place goes to the listener that holds the fewest, and among equals to the longest wait. */
   private leave(listener: string): void {
     this.count(listener, -1);
-    let next: Waiter | undefined;
-    for (const waiter of this.waiters) {
-      if (!next || this.heldBy(waiter.listener) < this.heldBy(next.listener)) next = waiter;
+    let next: { listener: string; held: number; waiter: Waiter } | undefined;
+    for (const [candidate, [waiter]] of this.queues) {
+      if (!waiter) continue;
+      const held = this.heldBy(candidate);
+      if (!next || (held - next.held || waiter.arrival - next.waiter.arrival) < 0)
+        next = { listener: candidate, held, waiter };
     }
-    if (!next || !this.hasRoomFor(next.listener)) return;
-    this.waiters.delete(next);
-    next.enter();
+    if (next && this.hasRoomFor(next.listener)) next.waiter.enter();
+  }
+
+  private queueOf(listener: string): Set<Waiter> {
+    let queue = this.queues.get(listener);
+    if (!queue) this.queues.set(listener, (queue = new Set()));
+    return queue;
   }
 
   private hasRoomFor(listener: string): boolean {
