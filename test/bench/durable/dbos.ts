@@ -1,5 +1,4 @@
 import { DBOS } from '@dbos-inc/dbos-sdk';
-import { KnexDataSource } from '@dbos-inc/knex-datasource';
 import { PrismaDataSource } from '@dbos-inc/prisma-datasource';
 import { Pool } from 'pg';
 import { serve } from '../harness';
@@ -28,25 +27,13 @@ function asPrisma(client) {
   };
 }
 
-const SOURCES = {
-  pg(pool) {
-    const source = new PrismaDataSource<any>('app', asPrisma(pool) as any);
-    return source.registerTransaction((n) => source.client.$executeRawUnsafe(INSERT, n), { name: 'insert' });
-  },
-  /** Knex cannot share DBOS's pool, so it gets as many connections again. */
-  knex(_pool, url) {
-    const source = new KnexDataSource('app', { client: 'pg', connection: url, pool: { min: POOL, max: POOL } });
-    const insert = async (n) => void (await source.client.raw(INSERT.replace('$1', '?'), [n]));
-    return source.registerTransaction(insert, { name: 'insert' });
-  },
-};
-
-void serve(async ({ url, through = url, source = 'pg', concurrency, polling }) => {
+void serve(async ({ url, through = url, concurrency, polling }) => {
   const observer = await openPool(url, 1);
   const pool = new Pool({ connectionString: through, max: POOL, idleTimeoutMillis: 0 });
   pool.on('error', () => {});
   const returns = countdown();
-  const insert = SOURCES[source](pool, through);
+  const source = new PrismaDataSource<any>('app', asPrisma(pool) as any);
+  const insert = source.registerTransaction((n) => source.client.$executeRawUnsafe(INSERT, n), { name: 'insert' });
   const nothing = DBOS.registerStep(async () => {}, { name: 'nothing' });
   const work = DBOS.registerWorkflow(
     async ({ n, steps, writes }) => {

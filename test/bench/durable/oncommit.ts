@@ -16,13 +16,13 @@ const Child = defineDurableFunction<number, number>('child');
 
 const range = (length) => Array.from({ length }, (_, index) => index);
 
-void serve(async ({ url, through = url, concurrency, size }) => {
+void serve(async ({ url, through = url, concurrency, size, prepare = false, connections = POOL - 1 }) => {
   Logger.overrideLogger(['error', 'warn']);
   const observer = await openPool(url, 1);
   const extra = { idleTimeoutMillis: 0 };
   const dataSource = await new DataSource({ type: 'postgres', url: through, poolSize: POOL, extra }).initialize();
-  const manager = new TransactionManager({ adapters: new TypeOrmTransactionAdapter(dataSource) });
-  const outbox = new Outbox(manager, { relay: { connections: POOL - 1 } });
+  const manager = new TransactionManager({ adapters: new TypeOrmTransactionAdapter(dataSource, { prepare }) });
+  const outbox = new Outbox(manager, { relay: { connections } });
   const runs = new DurableRuns(outbox);
   const returns = countdown();
   let passes = 0;

@@ -3,6 +3,7 @@ import { startCountingProxy } from '../../support/counting-proxy';
 import { createDatabase } from '../../support/databases';
 import { interleave, orAgainstCommit, report, withContenders } from '../harness';
 import { withDatabases } from '../outbox/suite';
+import { POOL } from './scenarios';
 
 const SLEEPERS = 100_000;
 
@@ -16,10 +17,17 @@ const dbos = (settings = {}) => ({
   settings: { concurrency: 500, polling: 50, ...settings },
 });
 
+/** As many runs at once as DBOS has, on the whole pool, with prepared statements. */
+const tuned = () => oncommit({ concurrency: 500, connections: POOL, prepare: true });
+
 const againstDbos = (writes) => (title) =>
-  withDatabases(orAgainstCommit({ oncommit: oncommit(), DBOS: dbos() }), async (contenders) => {
-    const samples = await interleave(contenders, 'drain', { runs: 800, writes }, { rounds: 3, warmUp: 1 });
-    report(title, samples, { target: '2.5x DBOS' });
+  withDatabases(orAgainstCommit({ oncommit: oncommit(), tuned: tuned(), DBOS: dbos() }), async (contenders) => {
+    // Node goes on compiling both libraries for about 3,000 runs.
+    const samples = await interleave(contenders, 'drain', { runs: 1000, writes }, { rounds: 4, warmUp: 3 });
+    const target = '2.5x DBOS';
+    report(title, samples, { target });
+    if (samples.DBOS)
+      report(`${title}, tuned`, { tuned: samples.tuned, DBOS: samples.DBOS }, { subject: 'tuned', target });
   });
 
 /** A run of 600 steps less one of 100, which leaves out what a run costs by itself. */
