@@ -1,4 +1,4 @@
-// Photographs every view of a busy application, in light, in dark and on a phone. docs/images has two of them.
+// Photographs every view of a busy application, in light, in dark and on a phone. docs/images has some of them.
 //   node test/support/run-ts.cjs packages/console/test/screenshots.ts <directory>
 import { join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
@@ -78,6 +78,8 @@ async function main(directory = '.') {
     deliveries: 'deliveries?listener=mail',
     delivery: `deliveries/${dead}`,
     workflows: 'workflows',
+    state: 'workflows/order?state=paid',
+    refused: 'refused',
     entity: 'workflows/order?id=17',
     runs: 'runs',
     run: 'runs/checkout?id=88',
