@@ -1,6 +1,6 @@
 import { OutboxHealthIndicator } from '@oncommit/console/terminus';
 import { failure, ok, oncommit } from './command';
-import { orderFlow } from './flows';
+import { orderFlow, Paid } from './flows';
 import { as, startShop } from './shop';
 import { describeEachShop } from './stores';
 
@@ -10,7 +10,7 @@ const options = {
   transactions: { tenancy: { current: () => session } },
   module: { providers: [OutboxHealthIndicator] },
 };
-const LISTS = ['overview', 'deliveries', 'runs', 'runs?id=1', 'schedules', 'limits', 'tenants', 'workflows'];
+const LISTS = ['overview', 'deliveries', 'runs', 'runs?id=1', 'schedules', 'limits', 'tenants', 'refused'];
 
 describeEachShop('tenants', options, (bed, isSql) => {
   let t, all, acme, dead: Record<string, string>;
@@ -29,6 +29,8 @@ describeEachShop('tenants', options, (bed, isSql) => {
     await t.jam('globex-2', 'globex');
     await t.scheduleReport('globex-report', 'globex');
     await as('globex', () => t.submit('globex-3'));
+    await as('globex', () => t.publish(Paid, { orderId: 'globex-3', cents: 1 }));
+    await t.outbox.drain();
   });
   afterEach(() => void (session = undefined));
 
@@ -51,6 +53,11 @@ describeEachShop('tenants', options, (bed, isSql) => {
       'entity?workflow=order&id=globex-3',
     ]) {
       await acme.get(path).expect(404);
+    }
+    const { state } = await all.read('entity?workflow=order&id=globex-3&tenant=globex');
+    for (const path of ['refused', `entities?workflow=order&state=${state}`]) {
+      expect(JSON.stringify(await all.read(path))).toContain('globex-3');
+      expect(JSON.stringify(await acme.read(path))).not.toContain('globex');
     }
     await acme.get('deliveries?tenant=globex').expect(403);
   });
