@@ -22,7 +22,9 @@ const [SERVERS, ALL] = [
 ];
 
 async function readAll(opening) {
-  for await (const _ of await opening);
+  const rows = [];
+  for await (const row of await opening) rows.push(row);
+  return rows;
 }
 
 const stream = (orm) => readAll(orm.stream(SELECT));
