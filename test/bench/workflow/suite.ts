@@ -65,7 +65,7 @@ export default async function (wanted) {
       }
       await withContenders(chosen, async (running) => {
         // A step runs through much code, which takes the compiler some thousand calls to optimise.
-        for (const contender of running) await contender.call('step', { concurrency: 8, ms: 4000 });
+        for (const contender of running) await contender.call('step', { concurrency: 8, ms: 8000 });
         for (const concurrency of [1, 8]) {
           const samples = await interleave(running, 'step', { concurrency }, { rounds: 30, warmUp: 2 });
           reportBoth(`${title}, ${concurrency} at a time`, samples, target);
