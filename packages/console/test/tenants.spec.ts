@@ -106,6 +106,15 @@ describeEachShop('tenants', options, (bed, isSql) => {
     expect(await health({ tenant: 'acme', maxDead: 1 })).toMatchObject({ status: 'up', dead: 1, stuck: 0 });
   });
 
+  it("does not blame a tenant's dead delivery for one that has its key and no tenant", async () => {
+    await t.publish('mail.wanted', {}, { key: 'k', delay: '1h' });
+    const [{ id }] = await t.outbox.find({ listener: 'mail', tenant: null });
+    const shown = JSON.stringify(await all.read(`delivery?id=${id}`));
+    await t.outbox.cancel(id);
+    expect(shown).toContain('It was delayed');
+    expect(shown).not.toContain('Its key is held');
+  });
+
   it("changes the chosen tenant's own, where another has the same id", async () => {
     await acme.post('cancel-run', { function: 'checkout', id: '1' }).expect(200);
     await all.post('run-schedule?tenant=acme', { id: 'report' }).expect(200);

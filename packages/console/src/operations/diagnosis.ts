@@ -30,7 +30,7 @@ async function waits(outbox: Outbox, delivery: DeliveryRecord): Promise<Obstacle
   const { key, dueAt, attempts } = delivery;
   const found: Obstacle[] = [];
   const line =
-    key === undefined ? [] : await outbox.find({ ...lineOf(delivery), status: ['dead', 'running'], limit: 20 });
+    key === undefined ? [] : await outbox.find({ ...lineOf(outbox, delivery), status: ['dead', 'running'], limit: 20 });
   const ahead = line.find(({ holdsKey, status }) => holdsKey || status === 'running');
   if (ahead?.holdsKey) {
     const message = `Its key is held by the dead delivery ${ahead.id}. Retry or cancel that one.`;
@@ -50,13 +50,19 @@ async function waits(outbox: Outbox, delivery: DeliveryRecord): Promise<Obstacle
 
 /** An earlier delivery that has failed holds its key back until its next attempt. */
 async function retryingBefore(outbox: Outbox, delivery: DeliveryRecord): Promise<DeliveryRecord | undefined> {
-  const earlier = await outbox.find({ ...lineOf(delivery), status: 'pending', before: delivery.id, limit: 100 });
+  const earlier = await outbox.find({
+    ...lineOf(outbox, delivery),
+    status: 'pending',
+    before: delivery.id,
+    limit: 100,
+  });
   return earlier.findLast(({ attempts }) => attempts > 0);
 }
 
 /** Another tenant's deliveries may have the same key, and are in a line of their own. */
-function lineOf({ listener, key, tenant }: DeliveryRecord): DeliveryFilter {
-  return { listener, key, tenant };
+function lineOf(outbox: Outbox, { listener, key, tenant, unadopted }: DeliveryRecord): DeliveryFilter {
+  if (unadopted || !engineOf(outbox).operations.tenants.areStored) return { listener, key, unadopted };
+  return { listener, key, tenant: tenant ?? null };
 }
 
 /** Asks the registry, since `stats()` would count every delivery to tell the same. */
