@@ -47,7 +47,10 @@ exports.openShop = async function (load, name, typeOrm, { version, listens = tru
   class Shop {}
   Module({
     imports: [
-      TransactionalModule.register({ adapters: new TypeOrmTransactionAdapter(dataSource), ...(tenancy && { tenancy }) }),
+      TransactionalModule.register({
+        adapters: new TypeOrmTransactionAdapter(dataSource),
+        ...(tenancy && { tenancy }),
+      }),
       OutboxModule.register({ relay: false, ...options }),
       WorkflowModule.register(),
     ],

@@ -111,8 +111,7 @@ export class ServerBridge implements Bridge {
     return overrideMethod(this.primary, 'transaction', (original) => (work, config) => {
       const { adapter } = this.host;
       const gate = adapter.gate();
-      const leftToDrizzle =
-        unsupportedIn(config) && !adapter.sharedConnection && !isBinding(gate);
+      const leftToDrizzle = unsupportedIn(config) && !adapter.sharedConnection && !isBinding(gate);
       const transactions = leftToDrizzle ? undefined : this.host.transactions();
       return transactions ? this.transaction(transactions, work, config) : original(work, config);
     });
