@@ -89,6 +89,9 @@ export class Outbox {
   }
 
   /** Counts the deliveries of all listeners, and lists the instances that are delivering. */
+  stats(): Promise<OutboxStats>;
+  /** The same for one tenant, or with each tenant's figures. */
+  stats(options: StatsOptions | undefined): Promise<OutboxStats>;
   async stats(options: StatsOptions = {}): Promise<OutboxStats> {
     checkKnown('Outbox.stats', options, 'tenant perTenant');
     const { perTenant = false } = options;
