@@ -32,4 +32,6 @@ module.exports = {
   maxWorkers: Math.min(Math.max(availableParallelism(), 3), 4),
   testTimeout: 30_000,
   workerIdleMemoryLimit: '1500MB',
+  // Half a second, the default, is too short for a worker with that much memory. One that leaks is still reported.
+  workerGracefulExitTimeout: 10_000,
 };

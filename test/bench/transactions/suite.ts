@@ -26,8 +26,10 @@ export default async function (wanted) {
       ['entities', 'Five ORM statements', '0.97x hand-written, 1.15x with prepare'],
     ];
     for (const [scenario, name, target] of sql) {
-      const able = contenders.filter(({ name }) => scenario !== 'entities' || name !== 'raw pg');
       for (const concurrency of [1, 16]) {
+        // Seven full pools would be more than the 100 connections that PostgreSQL allows by default.
+        const withRaw = scenario !== 'entities' && concurrency === 1;
+        const able = contenders.filter(({ name }) => withRaw || name !== 'raw pg');
         const title = `${name}, concurrency ${concurrency}`;
         if (!wanted(title)) continue;
         const samples = await interleave(able, scenario, { concurrency, ms: 60 }, { rounds: 40, warmUp: 20 });
