@@ -89,6 +89,8 @@ describeEachDialect("a durable function's body", (dialect) => {
   let database;
   beforeAll(async () => {
     Logger.overrideLogger(false);
+    // Drizzle's own iterator gives its connection back in a way that mysql2 warns of.
+    if (dialect === 'mysql') jest.spyOn(console, 'warn').mockImplementation(() => {});
     database = await createDatabase(dialect);
     await database.query(`CREATE TABLE bills (id integer, due ${dialect === 'postgres' ? 'timestamp' : 'datetime'})`);
     await database.query('INSERT INTO bills (id) VALUES (1)');
