@@ -81,6 +81,12 @@ describeWith('postgres', 'the shop over HTTP', () => {
       expect(await stateOf(order)).toMatchObject({ status: 'shipped', tracking: expect.any(String) });
     });
 
+    it('books a payment to the order that it was sent to, whichever its payload names', async () => {
+      const [{ body: named }, { body: order }] = await times(2, () => client.order(mugs(1)));
+      await shop.get(WorkflowEngine).sendOrThrow(orderFlow, order.id, 'payment.received', paymentFor(named));
+      expect([(await ledgerOf(db, order)).length, await ledgerOf(db, named)]).toEqual([1, []]);
+    });
+
     it('pays back a wrong amount and a second payment', async () => {
       const { body: order } = await client.order(mugs(1));
       for (const cents of [1, 1200, 1200]) {
