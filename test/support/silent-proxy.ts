@@ -3,9 +3,10 @@ import { connect, createServer } from 'node:net';
 
 /**
  * A loopback proxy whose connections can go silent: they pass nothing more, and neither end is told. The server keeps
- * the session, with its locks, unless `serverGone` is set, as after a fail-over.
+ * the session, with its locks, unless `serverGone` is set, as after a fail-over. With `hidesCloses`, a connection that
+ * the server closes goes silent after its last words.
  */
-export async function startSilentProxy(url) {
+export async function startSilentProxy(url, { hidesCloses = false } = {}) {
   const target = new URL(url);
   const links = new Set<any>();
   let trap;
@@ -25,6 +26,7 @@ export async function startSilentProxy(url) {
       client.end();
       upstream.end();
     };
+    if (hidesCloses) for (const event of ['error', 'end']) upstream.once(event, () => (link.silent = true));
     for (const socket of [client, upstream]) socket.on('error', end).on('end', end).on('close', end);
     upstream.on('data', (bytes) => link.silent || client.write(bytes));
     client.on('data', (bytes) => {

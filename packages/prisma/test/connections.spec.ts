@@ -1,3 +1,4 @@
+import { once } from 'node:events';
 import { Injectable } from '@nestjs/common';
 import { Test } from '@nestjs/testing';
 import {
@@ -12,6 +13,7 @@ import { createPrismaWithOtherDriver, createPrismaWithRustEngine, driverAdapter 
 import { generatedClient } from '@test/prisma/generate';
 import { describeEachDialect } from '@test/support/databases';
 import { describeWith } from '@test/support/servers';
+import { startSilentProxy } from '@test/support/silent-proxy';
 import { until } from '@test/support/waiting';
 import { author, Failure, useDatabase } from './fixture';
 
@@ -146,6 +148,44 @@ describeWith('postgres', 'A Prisma client on postgres', () => {
       await prisma.$transaction([prisma.author.create(author(2))]);
     });
     expect(await stored()).toEqual(['author 1', 'author 2']);
+  });
+
+  it.each([
+    ['COMMIT', () => undefined],
+    ['ROLLBACK', () => Promise.reject(new Failure())],
+  ])('does not fail the next transaction with a connection that died at %s, through the engine', async (_, finish) => {
+    const { PrismaPg } = require('@prisma/adapter-pg');
+    // It knows a pool only from its own copy of the driver.
+    const { Pool } = require(require.resolve('pg', { paths: [require.resolve('@prisma/adapter-pg')] }));
+    const proxy = await startSilentProxy(fixture.database.url, { hidesCloses: true });
+    const pool = new Pool({ connectionString: proxy.url, max: 1 });
+    let lent;
+    pool.on('acquire', (client) => (lent = client));
+    const { prisma, run } = open({ adapter: Object.assign(new PrismaPg(pool), { adapterName: 'other' }) });
+    try {
+      const dying = run(async () => {
+        await prisma.author.create(author(1));
+        // The server's last words are read as the answer to the next statement.
+        const { stream } = lent.connection;
+        stream.pause();
+        await fixture.database.query('SELECT pg_terminate_backend($1)', [lent.processID]);
+        const write = stream.write.bind(stream);
+        stream.write = (...args) => (stream.resume(), write(...args));
+        return finish();
+      });
+      await expect(dying).rejects.toThrow();
+      expect(pool.idleCount).toBe(1);
+
+      const next = run(() => prisma.author.create(author(2)));
+      await once(pool, 'acquire');
+      proxy.cut();
+      await next;
+      expect(await stored()).toEqual(['author 2']);
+    } finally {
+      await prisma.$disconnect();
+      await proxy.close();
+      await pool.end();
+    }
   });
 
   it('reads the size of the pool from the URL of a Prisma 6 client that has no driver adapter', () => {

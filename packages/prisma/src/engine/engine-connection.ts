@@ -1,17 +1,9 @@
-import {
-  IllegalTransactionStateError,
-  PoolExhaustedError,
-  TransactionContext,
-  type BeginOptions,
-  type Damage,
-  type SqlResult,
-} from '@oncommit/core';
+import { IllegalTransactionStateError, type BeginOptions, type Damage, type SqlResult } from '@oncommit/core';
 import { SqlConnection, type Dialect } from '@oncommit/sql';
 import type { Operation, PrismaConnection } from '../orm/prisma-connection.js';
-import { NO_LIMIT, toPrismaIsolation, type InternalClient, type PrismaTransaction } from '../orm/prisma-internals.js';
+import { toPrismaIsolation, type InternalClient, type PrismaTransaction } from '../orm/prisma-internals.js';
 import {
   isConflictOn,
-  isPoolTimeout,
   isRefusedCommit,
   isUnpreparable,
   isUnsentCommit,
@@ -19,10 +11,8 @@ import {
 } from '../orm/prisma-errors.js';
 import type { EndCheck, EngineDialect, Query } from './dialects/engine-dialect.js';
 import { ENGINE_DIALECTS } from './dialects/index.js';
+import type { InteractiveTransactions } from './interactive-transactions.js';
 import { OUTSIDE, runRaw } from './raw-sql.js';
-
-/** Transactions queue in core, so Prisma's pool is short of a connection only while plain queries hold them all. */
-const MAX_WAIT = 30_000;
 
 const ignore = (): undefined => undefined;
 
@@ -44,6 +34,7 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
   constructor(
     private readonly client: InternalClient,
     dialect: Dialect,
+    private readonly transactions: InteractiveTransactions,
   ) {
     super(dialect, { release: ignore });
     this.server = ENGINE_DIALECTS[dialect.name];
@@ -121,11 +112,7 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
   override async begin(options: BeginOptions): Promise<void> {
     const { sessions } = this.server;
     // SQLite has one level only, and Prisma refuses the names of the others.
-    const isolationLevel = sessions && toPrismaIsolation(options.isolation);
-    const limits = { isolationLevel, maxWait: MAX_WAIT, timeout: NO_LIMIT };
-    // The guard refuses a start from inside a transaction, and a new socket would keep the transaction's context.
-    const starting = TransactionContext.detach(() => this.client._engine.transaction('start', {}, limits));
-    this.transaction = { kind: 'itx', ...(await starting.catch(explain)) };
+    this.transaction = await this.transactions.start(sessions && toPrismaIsolation(options.isolation));
     this.begun = true;
     if (this.released) return this.rollback();
     this.readOnly = options.readOnly === true;
@@ -191,7 +178,7 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
     const { readWriteStatement, afterRefusedCommit } = this.server;
     if (this.readOnly && readWriteStatement) await this.command(readWriteStatement);
     try {
-      await this.client._engine.transaction(action, {}, transaction);
+      await this.transactions.end(action, transaction);
     } catch (error) {
       if (afterRefusedCommit) await runRaw(this.client, OUTSIDE, afterRefusedCommit).catch(ignore);
       throw error;
@@ -199,13 +186,4 @@ export class EngineConnection extends SqlConnection implements PrismaConnection 
       this.transaction = undefined;
     }
   }
-}
-
-function explain(cause: unknown): never {
-  if (!isPoolTimeout(cause)) throw cause;
-  throw new PoolExhaustedError(
-    "A transaction got no connection from Prisma's pool. Raise the pool size, and give it to " +
-      'PrismaTransactionAdapter as poolSize.',
-    { cause },
-  );
 }

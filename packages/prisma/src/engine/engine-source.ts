@@ -5,6 +5,7 @@ import type { ConnectionSource, PrismaConnection } from '../orm/prisma-connectio
 import { datasourceUrlOf, type EngineConfig, type InternalClient } from '../orm/prisma-internals.js';
 import { ENGINE_DIALECTS } from './dialects/index.js';
 import { EngineConnection } from './engine-connection.js';
+import { InteractiveTransactions } from './interactive-transactions.js';
 import { foundNoTransaction, isUnpreparable } from '../orm/prisma-errors.js';
 
 /** The default of the `pg` and `mariadb` pools, and of those modelled on them. */
@@ -14,6 +15,7 @@ const USUAL_POOL_SIZE = 10;
 export class EngineSource implements ConnectionSource {
   readonly poolSize: number;
   readonly openSideConnection = undefined;
+  private readonly transactions: InteractiveTransactions;
 
   constructor(
     private readonly client: InternalClient,
@@ -21,16 +23,17 @@ export class EngineSource implements ConnectionSource {
     statedPoolSize: number | undefined,
   ) {
     this.poolSize = ENGINE_DIALECTS[dialect.name].sessions ? (statedPoolSize ?? poolSizeOf(client._engineConfig)) : 1;
+    this.transactions = new InteractiveTransactions(client, this.poolSize);
   }
 
   async connect(): Promise<PrismaConnection> {
-    return new EngineConnection(this.client, this.dialect);
+    return new EngineConnection(this.client, this.dialect, this.transactions);
   }
 
   /** SQLite has one connection, so an operation cannot miss it. */
   async prove(): Promise<void> {
     if (!ENGINE_DIALECTS[this.dialect.name].sessions) return;
-    const connection = new EngineConnection(this.client, this.dialect);
+    const connection = new EngineConnection(this.client, this.dialect, this.transactions);
     try {
       await connection.begin({});
       await connection.savepoint('oncommit_probe');
