@@ -1,11 +1,17 @@
 const { setTimeout: pause } = require('node:timers/promises');
+const { runInContext } = require('node:vm');
 const { TestEnvironment } = require('jest-environment-node');
+const { disableStorages } = require('./storages.cjs');
 
 /** What keeps a process alive, by the names that Node gives them. */
 const WATCHED = ['Timeout', 'TCPSocketWrap', 'TCPServerWrap', 'ProcessWrap', 'MessagePort'];
 /** A socket closes a little after its `end()` has resolved. */
 const PATIENCE = 3000;
 const REPORTER_DELAY = 250;
+
+/** Built-ins that no test replaces. Fake timers replace `Date` and `performance`. */
+const BUILT_INS = `Array ArrayBuffer BigInt Boolean Buffer Error Function JSON Map Math Number Object Promise Reflect RegExp
+  Set String Symbol TypeError Uint8Array WeakMap WeakSet isFinite isNaN parseFloat parseInt`.split(/\s+/);
 
 function countActive() {
   const active = process.getActiveResourcesInfo();
@@ -16,9 +22,16 @@ function countActive() {
 module.exports = class LeakCheckingEnvironment extends TestEnvironment {
   async setup() {
     await super.setup();
+    // In a vm context each read of a global calls into Node, and no engine optimises that. A constant is read directly.
+    runInContext(`const { ${BUILT_INS} } = globalThis;`, this.getVmContext());
     // Outside a worker, the reporters share this process. Their short timers would hide as many leaked ones.
     if (!process.send) await pause(REPORTER_DELAY);
     this.before = countActive();
+  }
+
+  async teardown() {
+    await super.teardown();
+    disableStorages();
   }
 
   async handleTestEvent({ name }, state) {

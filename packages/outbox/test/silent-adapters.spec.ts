@@ -44,12 +44,9 @@ async function deliverThroughFaults(dialect, name) {
 describeEachDialect(
   "a listener's connection that goes silent",
   (dialect) => {
-    it('is dropped under every adapter, and its locks are freed', async () => {
-      const names = Object.keys(orms);
-      const outcomes = await Promise.all(
-        names.map(async (name) => [name, await deliverThroughFaults(dialect, name).catch(String)]),
-      );
-      expect(outcomes).toEqual(names.map((name) => [name, { rows: 1, silenced: FAULTS.length }]));
+    // One at a time: seven relays on one event loop can hold each other's renewals past so short a lease.
+    it.each(Object.keys(orms))('is dropped under %s, and its locks are freed', async (name) => {
+      expect(await deliverThroughFaults(dialect, name)).toEqual({ rows: 1, silenced: FAULTS.length });
     });
   },
   ['postgres', 'mysql'],
