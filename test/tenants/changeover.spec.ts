@@ -7,6 +7,8 @@ import {
 } from '@oncommit/core';
 import { defineDurableFunction, DurableRuns } from '@oncommit/durable';
 import { Idempotent, Outbox, OutboxModule } from '@oncommit/outbox';
+import { forEachRecord, pipeline } from '@oncommit/pipeline';
+import { pipelineConnection } from '@oncommit/pipeline/connection';
 import { TypeOrmTransactionAdapter } from '@oncommit/typeorm';
 import { defineWorkflow, memoryStore, Workflow, WorkflowEngine, WorkflowModule } from '@oncommit/workflow';
 import { createDatabase, describeEachDialect } from '@test/support/databases';
@@ -114,6 +116,16 @@ describeEachDialect(
           ({ code }) => code === REFUSED.code,
         ),
       );
+    });
+
+    it("is refused a pipeline's checkpoint, and so imports nothing twice", async () => {
+      const imported = [];
+      const load = pipeline('load')
+        .from([1, 2])
+        .to(forEachRecord((record) => void imported.push(record)));
+      await withTenant('a', () => load.run({ connection: pipelineConnection(current.manager) }));
+      await expect(load.run({ connection: pipelineConnection(old.manager) })).rejects.toThrow(/has no tenancy/);
+      expect(imported).toEqual([1, 2]);
     });
   },
   ['postgres', 'mysql'],
