@@ -7,7 +7,7 @@ export interface Gate<Connection extends AdapterConnection = AdapterConnection> 
   readonly transactional: boolean;
   /** Outside a transaction: each statement gets a tenant's settings, so none may go past the gate, to a replica say. */
   readonly setsTenant?: boolean;
-  /** Outside a transaction: the calling code may send no statement, as in a durable function's body, and gets this. */
+  /** Outside a transaction: the error for code that may send no statement, in a durable function's body or past a timeout. */
   readonly refusal?: Error | undefined;
   /** The transaction was begun as read-only. */
   readonly readOnly?: boolean;

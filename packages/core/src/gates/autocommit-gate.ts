@@ -57,7 +57,10 @@ export class AutocommitGate implements Gate {
   }
 
   get refusal(): Error | undefined {
-    return callObserverOn(currentFrame())?.refusal?.('A statement');
+    const call = callObserverOn(currentFrame());
+    if (call?.refusal) return call.refusal('A statement');
+    // What runs inside a statement that began in time is part of it, and ends with it.
+    return call?.signal?.aborted && !directGateOn(this.database) ? call.signal.reason : undefined;
   }
 
   async execute<T>(statement: Statement<T>, options?: StatementOptions): Promise<T> {

@@ -43,6 +43,8 @@ export interface CallObserver {
   readonly interrupts: boolean;
   /** Set if it allows no statement at all. `what` starts the error's message. */
   readonly refusal: ((what: string) => Error) | undefined;
+  /** Aborts when it allows no further statement. Its reason is the error. */
+  readonly signal: AbortSignal | undefined;
   /** Reports a statement, hook or event in a scope. */
   use(scope: Scope): void;
   /** Reports a statement outside any transaction, which `send` then runs. */
