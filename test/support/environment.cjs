@@ -9,7 +9,7 @@ const WATCHED = ['Timeout', 'TCPSocketWrap', 'TCPServerWrap', 'ProcessWrap', 'Me
 const PATIENCE = 3000;
 const REPORTER_DELAY = 250;
 
-/** Built-ins that no test replaces. Fake timers replace `Date` and `performance`. */
+/** Built-ins that nothing replaces on `globalThis`. Fake timers replace `Date` and `performance`. */
 const BUILT_INS = `Array ArrayBuffer BigInt Boolean Buffer Error Function JSON Map Math Number Object Promise Reflect RegExp
   Set String Symbol TypeError Uint8Array WeakMap WeakSet isFinite isNaN parseFloat parseInt`.split(/\s+/);
 
@@ -22,8 +22,8 @@ function countActive() {
 module.exports = class LeakCheckingEnvironment extends TestEnvironment {
   async setup() {
     await super.setup();
-    // In a vm context each read of a global calls into Node, and no engine optimises that. A constant is read directly.
-    runInContext(`const { ${BUILT_INS} } = globalThis;`, this.getVmContext());
+    // In a vm context each read of a global calls into Node, and no engine optimises that. A variable is read directly.
+    runInContext(`let { ${BUILT_INS} } = globalThis;`, this.getVmContext());
     // Outside a worker, the reporters share this process. Their short timers would hide as many leaked ones.
     if (!process.send) await pause(REPORTER_DELAY);
     this.before = countActive();
