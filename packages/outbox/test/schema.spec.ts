@@ -141,10 +141,14 @@ describeEachDialect('the schema', (dialect) => {
       );
     beforeEach(async () => {
       role = bed.database.name;
-      const url = Object.assign(new URL(bed.database.url), { username: role, password: 'secret' });
+      // Without TLS, drivers refuse to send MySQL a password.
+      const password = dialect === 'postgres' ? 'secret' : '';
+      const url = Object.assign(new URL(bed.database.url), { username: role, password });
       typeOrm = { url: url.href };
       if (dialect === 'postgres') await bed.database.query('REVOKE CREATE ON SCHEMA public FROM PUBLIC');
-      await bed.database.query(`CREATE USER ${role} ${dialect === 'postgres' ? 'PASSWORD' : 'IDENTIFIED BY'} 'secret'`);
+      await bed.database.query(
+        `CREATE USER ${role} ${dialect === 'postgres' ? 'PASSWORD' : 'IDENTIFIED BY'} '${password}'`,
+      );
     });
     afterEach(async () => {
       if (dialect === 'postgres') await bed.database.query(`DROP OWNED BY ${role}`);
