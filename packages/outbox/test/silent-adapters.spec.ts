@@ -13,17 +13,18 @@ const QUIET = { mikroOrm: { driverOptions: { log: { warn() {} } } } };
 
 beforeAll(() => Logger.overrideLogger(false));
 
-async function deliverThroughFaults(dialect, name) {
+async function deliverThroughFaults(dialect, name, { lease = 1000, beforeWrite = async () => {} } = {}) {
   const database = await createDatabase(dialect);
   await database.query('CREATE TABLE bills (id integer PRIMARY KEY, due timestamp NULL)');
   const proxy = await startSilentProxy(database.url);
   const proxied = { ...database, url: proxy.url, typeOrm: { type: dialect, url: proxy.url } };
   const orm = await orms[name](proxied, QUIET[name]);
   const manager = new TransactionManager({ adapters: orm.adapter });
-  const outbox = new Outbox(manager, { relay: { lease: 1000, pollInterval: 100 }, retry: { maxAttempts: 1 } });
+  const outbox = new Outbox(manager, { relay: { lease, pollInterval: 100 }, retry: { maxAttempts: 1 } });
   try {
     await manager.runtime.start();
     await outbox.listen('e', { id: 'l' }, async () => {
+      await beforeWrite();
       if (proxy.silenced < FAULTS.length) proxy.silenceOn(/insert into \W?bills/i, FAULTS[proxy.silenced]);
       await orm.write(1, DUE);
     });
@@ -50,4 +51,17 @@ describeEachDialect(
     });
   },
   ['postgres', 'mysql'],
+);
+
+describeEachDialect(
+  'a session that goes silent late in a second',
+  (dialect) => {
+    // MySQL counts the seconds that have begun, so it says 2 of a session that has been idle for a lease of 1.5.
+    it('is ended, though the server may say that it was idle before the listener had it', async () => {
+      const beforeWrite = () => until(() => Math.floor((Date.now() % 1000) / 100) === 6);
+      const outcome = await deliverThroughFaults(dialect, 'knex', { lease: 1500, beforeWrite });
+      expect(outcome).toEqual({ rows: 1, silenced: FAULTS.length });
+    });
+  },
+  ['mysql'],
 );

@@ -5,12 +5,13 @@ interface Row {
   /** Null if there is no such session. */
   sleeps: unknown;
   seconds: unknown;
+  version: string;
 }
 
 export const mysql: Sessions = {
   async inspect(id, on) {
     const { rows } = await on.query<Row>(
-      `SELECT CONNECTION_ID() AS own, other.COMMAND = 'Sleep' AS sleeps, other.TIME AS seconds
+      `SELECT CONNECTION_ID() AS own, other.COMMAND = 'Sleep' AS sleeps, other.TIME AS seconds, VERSION() AS version
       FROM information_schema.PROCESSLIST me LEFT JOIN information_schema.PROCESSLIST other
         ON other.ID = ? AND other.USER = me.USER
       WHERE me.ID = CONNECTION_ID()`,
@@ -19,7 +20,10 @@ export const mysql: Sessions = {
     const [row] = rows;
     if (!row || Number(row.own) !== on.sessionId) return { is: 'unknown' };
     if (row.sleeps === null) return { is: 'gone' };
-    return Number(row.sleeps) === 1 ? { is: 'idle', for: Number(row.seconds) * 1000 } : { is: 'working' };
+    if (Number(row.sleeps) !== 1) return { is: 'working' };
+    // MariaDB rounds the time down. MySQL counts how often its clock's second has changed, which can be one more.
+    const seconds = Number(row.seconds) - (/MariaDB/i.test(row.version) ? 0 : 1);
+    return { is: 'idle', for: Math.max(seconds, 0) * 1000 };
   },
 
   async end(id, on) {
