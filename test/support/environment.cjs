@@ -10,7 +10,8 @@ const PATIENCE = 3000;
 const REPORTER_DELAY = 250;
 
 /** Built-ins that nothing replaces on `globalThis`. Fake timers replace `Date` and `performance`. */
-const BUILT_INS = `Array ArrayBuffer BigInt Boolean Buffer Error Function JSON Map Math Number Object Promise Reflect RegExp
+const BUILT_INS =
+  `Array ArrayBuffer BigInt Boolean Buffer Error Function JSON Map Math Number Object Promise Reflect RegExp
   Set String Symbol TypeError Uint8Array WeakMap WeakSet isFinite isNaN parseFloat parseInt`.split(/\s+/);
 
 function countActive() {
