@@ -7,6 +7,7 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { promisify } from 'node:util';
 import { runInThisContext } from 'node:vm';
+import { leaderSyncsLast } from './kafka-sync-order';
 import { uniqueName } from './servers';
 
 export const KAFKA_NEEDS = ['kcat', 'python3'];
@@ -73,15 +74,7 @@ function platformatic() {
     return resolvers;
   };
   const kafka = load('@platformatic/kafka');
-
-  // Unlike Kafka, the mock refuses a member's SyncGroup that comes after its leader's. Fetching metadata delays that one.
-  class Consumer extends kafka.Consumer {
-    constructor(options) {
-      const partitionAssignerTopicsSelector = ({ topics }) => (this.clearMetadata(), topics);
-      super({ ...options, partitionAssigner: kafka.roundRobinAssigner, partitionAssignerTopicsSelector });
-    }
-  }
-  return { ...kafka, Consumer };
+  return { ...kafka, Consumer: leaderSyncsLast(kafka) };
 }
 
 // The mock makes each rebalance last about as long as the session timeout.
